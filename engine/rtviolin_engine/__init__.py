@@ -1,0 +1,1 @@
+"""Samples in, events out. Internal: programs import `rtviolin`."""

@@ -1,0 +1,108 @@
+"""The whole chain."""
+
+from typing import Any
+
+import numpy as np
+
+from rtviolin_engine.errors import Error
+from rtviolin_engine.events import Event, Expression, NoteOff, NoteOn
+from rtviolin_engine.fingering.live import LiveFingering
+from rtviolin_engine.fingering.styles import moves_for
+from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Framer
+from rtviolin_engine.kernels import Array
+from rtviolin_engine.notes.decisions import NoteDecisions
+from rtviolin_engine.notes.features import Features
+from rtviolin_engine.notes.settings import TuningSettings
+from rtviolin_engine.notes.spectrum import Spectrum
+from rtviolin_engine.notes.tuning import Tuning
+from rtviolin_engine.score import Score
+from rtviolin_engine.settings import EngineSettings
+from rtviolin_engine.stages import Stages
+from rtviolin_engine.timbre.expression import ExpressionMeter, implied_a4_hz
+from rtviolin_engine.voice import Voice
+
+
+class Engine:
+    """Samples in, events out. The events do not depend on how the samples are cut into blocks."""
+
+    def __init__(
+        self,
+        rate: float,
+        score: Score | None = None,
+        profile: Any = None,
+        config: EngineSettings | None = None,
+        *,
+        _stages: Stages | None = None,
+    ) -> None:
+        if not LOWEST_RATE_HZ <= rate <= HIGHEST_RATE_HZ:
+            raise Error(f"The sample rate is {rate} Hz; use one from {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz.")
+        self._settings = settings = config or EngineSettings()
+        stages = _stages or Stages()
+        self.score = score
+        self._framer = Framer(round(rate))
+        self._spectrum = Spectrum()
+        self._features = Features()
+        self._proposer = stages.proposer()
+        self._tuning = Tuning(settings.notes.a4, TuningSettings())
+        tracker = stages.tracker(stages.decisions.most_voices)
+        self._decisions = NoteDecisions(settings.instrument.pitches, settings.notes.caution, tracker, stages)
+        self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker)
+        self._fingering = LiveFingering(moves_for(settings.instrument, settings.fingering), settings.fingering)
+
+    @property
+    def a4_hz(self) -> float:
+        """The tuning in use."""
+        return self._tuning.a4_hz
+
+    def process(self, block: Array) -> list[Event]:
+        """Take mono samples, and return what became known during them."""
+        events: list[Event] = []
+        for frame in self._framer.process(_mono(block)):
+            self._hear(frame, self._framer.frame_seconds, events)
+        return events
+
+    def flush(self) -> list[Event]:
+        """End every note and settle every fingering. The engine can go on afterwards."""
+        now, events = self._framer.input_seconds, list[Event]()
+        self._announce(self._decisions.flush(now), events)
+        events += self._fingering.flush(now)
+        for stage in (self._spectrum, self._proposer, self._decisions):
+            stage.reset()
+        return events
+
+    def skip(self, samples: int) -> list[Event]:
+        """Flush, and move the clock past samples that were lost."""
+        events = self.flush()
+        self._framer.skip(samples)
+        return events
+
+    def _hear(self, frame: Array, now: float, events: list[Event]) -> None:
+        level_db, magnitudes, a4_hz = self._spectrum.process(frame), self._spectrum.magnitudes, self._tuning.a4_hz
+        beliefs = self._proposer.process(self._features.process(frame, magnitudes, a4_hz))
+        changes, voices = self._decisions.process(beliefs, magnitudes, level_db, a4_hz, now), self._decisions.voices
+        self._meter.process(voices, magnitudes, level_db, [])
+        self._announce(changes, events)
+        for voice in voices:
+            harmonics = voice.harmonics
+            events.append(Expression(now, voice.id, harmonics.hz, voice.recent_cents[-1], voice.level_db, harmonics.brightness))
+        events += self._fingering.process(now)
+
+    def _announce(self, changes: list[Voice], events: list[Event]) -> None:
+        for voice in changes:
+            if voice.end_seconds is None:
+                held = [other for other in self._decisions.voices if other is not voice]
+                hand = self._fingering.begin(voice, held)
+                events.append(NoteOn(voice.start_seconds, voice.id, voice.pitch, max(1, round(self._settings.notes.loudness(voice.level_db))), *hand, voice.slurred))
+            else:
+                events.append(NoteOff(voice.end_seconds, voice.id))
+                if a4_hz := implied_a4_hz(voice):
+                    self._tuning.hear(a4_hz)
+
+
+def _mono(block: Any) -> Array:
+    samples = np.asarray(block)
+    if samples.ndim == 2 and samples.shape[1] == 1:
+        samples = samples[:, 0]
+    if samples.ndim != 1 or samples.dtype.kind not in "fi":
+        raise Error(f"A block must be one channel of samples, not {samples.dtype} of shape {samples.shape}; pass block[:, 0].")
+    return samples / np.iinfo(samples.dtype).max if samples.dtype.kind == "i" else samples

@@ -1,0 +1,113 @@
+"""The cheapest path through a trellis, by the sum, an Lp norm or the hardest move (Hori and Sagayama)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rtviolin_engine.kernels import Array, kernel
+
+MINIMAX = math.inf
+
+
+def _pack(moves: Sequence[Array]) -> tuple[Array, Array]:
+    return np.concatenate(moves, axis=None), np.array([len(moves[0]), *(move.shape[1] for move in moves)])
+
+
+def best_path(moves: Sequence[Array], norm: float = 1.0, lag: int | None = None) -> list[int]:
+    """The state chosen at each step. `moves[n][i, j]` is the cost from state i into state j of step n.
+
+    The first move has one row. With a lag, step n is settled knowing only the steps up to n + lag.
+    Costs must not be negative unless `norm` is 1.
+    """
+    if not moves:
+        return []
+    lag = len(moves) if lag is None else min(lag, len(moves))
+    return _decode(*_pack(moves), float(norm), lag).tolist()
+
+
+def marginals(moves: Sequence[Array]) -> list[Array]:
+    """For each step, the probability of each state, reading costs as negative log probabilities."""
+    costs, sizes = _pack(moves)
+    table = _forward_backward(costs, sizes)
+    return [table[step, :size] for step, size in enumerate(sizes[1:].tolist())]
+
+
+@kernel
+def _sweep(costs: Array, sizes: Array, start: int, norm: float, limit: float, scale: float, back: Array) -> Array:
+    """One Viterbi pass from state `start`, over moves no dearer than `limit`. Returns the last step's totals."""
+    totals = np.full(sizes[0], np.inf)
+    totals[start] = 0.0
+    offset = 0
+    for step in range(len(sizes) - 1):
+        rows, columns = sizes[step], sizes[step + 1]
+        following = np.full(columns, np.inf)
+        for i in range(rows):
+            if totals[i] == np.inf:
+                continue
+            for j in range(columns):
+                cost = costs[offset + i * columns + j]
+                if cost > limit:
+                    continue
+                if norm == np.inf:
+                    total = max(totals[i], cost)
+                else:
+                    total = totals[i] + (cost if norm == 1 else (cost / scale) ** norm)
+                if total < following[j]:
+                    following[j], back[step, j] = total, i
+        totals = following
+        offset += rows * columns
+    return totals
+
+
+@kernel
+def _solve(costs: Array, sizes: Array, start: int, norm: float, back: Array, path: Array) -> None:
+    limit, scale = np.inf, 1.0
+    if norm != 1:
+        hardest = _sweep(costs, sizes, start, np.inf, limit, scale, back).min()
+        scale = max(hardest, 1e-9)  # keeps high powers in range
+        if norm == np.inf:  # many paths tie on their hardest move; the sum chooses among them
+            limit, norm = hardest, 1.0
+    state = _sweep(costs, sizes, start, norm, limit, scale, back).argmin()
+    for step in range(len(sizes) - 2, -1, -1):
+        path[step] = state
+        state = back[step, state]
+
+
+@kernel
+def _decode(costs: Array, sizes: Array, norm: float, lag: int) -> Array:
+    steps = len(sizes) - 1
+    path, back = np.zeros(steps, np.int64), np.zeros((min(lag + 1, steps), sizes.max()), np.int16)
+    offset = 0
+    for step in range(max(1, steps - lag)):
+        _solve(costs[offset:], sizes[step : step + lag + 2], path[step - 1] if step else 0, norm, back, path[step:])
+        offset += sizes[step] * sizes[step + 1]
+    return path
+
+
+@kernel
+def _forward_backward(costs: Array, sizes: Array) -> Array:
+    steps = len(sizes) - 1
+    forward, backward = np.zeros((steps + 1, sizes.max())), np.zeros((steps + 1, sizes.max()))
+    forward[0, 0] = backward[steps] = 1.0
+    odds, offset = np.empty(len(costs)), 0
+    for step in range(steps):
+        rows, columns = sizes[step], sizes[step + 1]
+        least = costs[offset : offset + rows * columns].min()
+        for i in range(rows):
+            for j in range(columns):
+                at = offset + i * columns + j
+                odds[at] = math.exp(least - costs[at]) if costs[at] - least < 40 else 1e-18
+                forward[step + 1, j] += forward[step, i] * odds[at]
+        forward[step + 1] /= forward[step + 1].sum()
+        offset += rows * columns
+    for step in range(steps - 1, -1, -1):
+        rows, columns = sizes[step], sizes[step + 1]
+        offset -= rows * columns
+        for i in range(rows):
+            for j in range(columns):
+                backward[step, i] += odds[offset + i * columns + j] * backward[step + 1, j]
+        backward[step] /= backward[step].sum()
+        forward[step + 1] *= backward[step + 1]
+        forward[step + 1] /= forward[step + 1].sum()
+    return forward[1:]

@@ -1,0 +1,1 @@
+"""Which notes sound, and when they begin and end."""

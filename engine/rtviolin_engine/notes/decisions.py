@@ -1,0 +1,167 @@
+"""Turns beliefs about each pitch into notes that begin and end."""
+
+from collections import deque
+from collections.abc import Iterator
+from itertools import count, pairwise
+
+import numpy as np
+
+from rtviolin_engine.framing import HOP_SECONDS
+from rtviolin_engine.kernels import Array, kernel
+from rtviolin_engine.notes.evidence import Witnesses, log_odds
+from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
+from rtviolin_engine.notes.floor import NoiseFloor
+from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING, SOUNDING
+from rtviolin_engine.notes.settings import FloorSettings
+from rtviolin_engine.notes.spectrum import LONG
+from rtviolin_engine.pitch import to_hz
+from rtviolin_engine.stages import Stages, Tracker
+from rtviolin_engine.voice import Voice
+
+_DIP_FRAMES = 10
+
+
+class NoteDecisions:
+    """A note begins once its evidence passes the bar that `caution` sets, and is never taken back."""
+
+    def __init__(self, pitches: range, caution: float, tracker: Tracker, stages: Stages) -> None:
+        self._settings = settings = stages.decisions
+        self._columns = (max(pitches.start - LOWEST_PITCH, 0), min(pitches.stop - LOWEST_PITCH, PITCHES))
+        self._bar = settings.hasty_log_odds + caution * (settings.wary_log_odds - settings.hasty_log_odds)
+        self._tracker = tracker
+        self._witnesses = Witnesses(tracker, stages.chord_test(), max(pitches.start, LOWEST_PITCH), settings)
+        self._floor = NoiseFloor(FloorSettings())
+        self._steady_frames = np.zeros(PITCHES, np.int64)
+        self._proposed = np.zeros(PITCHES, np.int64)
+        self._levels_db: deque[float] = deque(maxlen=_DIP_FRAMES)
+        self._ids = count(1)
+        self.voices: list[Voice] = []
+        self.reset()
+
+    def reset(self) -> None:
+        self._floor.reset()
+        self._tracker.reset()
+        self._steady_frames[:] = 0
+        self._levels_db.clear()
+        self.voices.clear()
+
+    def process(self, beliefs: Array, magnitudes: Array, level_db: float, a4_hz: float, now: float) -> list[Voice]:
+        """The voices that began or ended, in order. Those that ended have `end_seconds`."""
+        settings, spectrum = self._settings, magnitudes[LONG]
+        self._tracker.process(spectrum)
+        self._floor.process(spectrum, bool(self.voices))
+        self._levels_db.append(level_db)
+        for voice in self.voices:
+            self._follow(voice, beliefs, now)
+        changes: list[Voice] = []
+        found = _propose(beliefs, *self._columns, settings.least_belief, settings.steady_belief, self._steady_frames, self._proposed)
+        for column in self._proposed[:found].tolist():
+            if self._is_new_note(column, beliefs, spectrum, a4_hz, now):
+                changes += self._begin(column, beliefs, a4_hz, now)
+        changes += [self._end(voice, voice.heard_seconds) for voice in self.voices[:] if self._is_over(voice, now)]
+        return changes
+
+    def flush(self, now: float) -> list[Voice]:
+        return [self._end(voice, voice.heard_seconds if voice.doubtful_frames else now) for voice in self.voices[:]]
+
+    def _follow(self, voice: Voice, beliefs: Array, now: float) -> None:
+        settings = self._settings
+        if self._is_gliding(voice):
+            reached = voice.pitch + round(voice.recent_cents[-1] / 100)
+            if self._columns[0] <= reached - LOWEST_PITCH < self._columns[1] and not self._voice_at(reached):
+                voice.home_pitch = reached
+        column = voice.home_pitch - LOWEST_PITCH
+        belief = beliefs[SOUNDING, column]
+        if belief < settings.held_belief and self._is_gliding(voice):  # between two semitones, they share it
+            belief = beliefs[SOUNDING, max(0, column - 1) : column + 2].sum()
+        voice.armed |= bool(beliefs[BEGINNING, column] < settings.rearm_belief)
+        if belief < settings.ending_belief:
+            voice.doubtful_frames += 1
+        else:
+            voice.doubtful_frames, voice.heard_seconds = 0, now
+
+    def _is_gliding(self, voice: Voice) -> bool:
+        """The pitch has left the note, slowly and in one direction: neither a finger's step nor vibrato."""
+        cents, frames = voice.recent_cents, self._settings.glide_frames
+        if len(cents) <= frames or (abs(cents[-1]) < 45 and voice.home_pitch == voice.pitch):
+            return False
+        direction = 1 if cents[-1] > cents[-1 - frames] else -1
+        steps = [direction * (b - a) / 3 for a, b in pairwise(cents[-1 - back] for back in range(frames, -1, -3))]
+        return min(steps) > 0.2 and max(steps) < 100 * self._settings.glide_step_semitones
+
+    def _voice_at(self, pitch: int) -> Voice | None:
+        return next((voice for voice in self.voices if voice.home_pitch == pitch), None)
+
+    def _held(self, beliefs: Array, pitch: int) -> list[Voice]:
+        """The voices that would go on sounding beside a new note."""
+        least = self._settings.held_belief
+        return [v for v in self.voices if abs(v.home_pitch - pitch) > 1 and beliefs[SOUNDING, v.home_pitch - LOWEST_PITCH] > least]
+
+    def _is_new_note(self, column: int, beliefs: Array, spectrum: Array, a4_hz: float, now: float) -> bool:
+        settings, pitch = self._settings, column + LOWEST_PITCH
+        sounding, beginning = float(beliefs[SOUNDING, column]), float(beliefs[BEGINNING, column])
+        lead = log_odds(min(sounding, beginning)) - self._bar
+        if same := self._voice_at(pitch):
+            ready = same.armed and now - same.stroke_seconds > settings.shortest_seconds and not self._is_gliding(same)
+            return ready and lead > settings.repeat_margin
+        if self._steady_frames[column] >= settings.steady_frames:  # it crept in with no attack
+            lead = max(lead, log_odds(sounding) - log_odds(settings.steady_belief) - max(self._bar, 0))
+        for voice in self.voices:
+            if abs(voice.home_pitch - pitch) == 1:
+                if self._is_gliding(voice) or beliefs[SOUNDING, voice.home_pitch - LOWEST_PITCH] > sounding:
+                    return False
+                lead -= settings.neighbour_margin
+        held = self._held(beliefs, pitch)
+        lead -= settings.overlap_margin if held else 0.0
+        if abs(lead) < self._witnesses.most_log_odds:
+            lead += self._witnesses.support(pitch, held, beliefs, spectrum, a4_hz)
+        return lead > 0 and self._floor.clearance_db(spectrum, to_hz(pitch, a4_hz)) > settings.above_floor_db
+
+    def _begin(self, column: int, beliefs: Array, a4_hz: float, now: float) -> Iterator[Voice]:
+        settings, pitch = self._settings, column + LOWEST_PITCH
+        start = max(0.0, now - float(beliefs[AGE, column]) * AGE_SECONDS + settings.start_bias_seconds)
+        start, same = min(start, now), self._voice_at(pitch)
+        if same and same.tremolo:
+            same.armed, same.stroke_seconds = False, start
+            return
+        chord = [voice for voice in self.voices if not voice.frames]  # they began in this very frame
+        if len(chord) == settings.most_voices:
+            return
+        held = [voice for voice in self._held(beliefs, pitch) if voice.frames]
+        staying = (held + chord)[1 - settings.most_voices :]
+        replaced = [self._end(voice, start) for voice in self.voices[:] if voice not in staying]
+        dip_db = self._levels_db[0] - min(self._levels_db)
+        voice = Voice(next(self._ids), pitch, start, a4_hz, pitch, self._tracker.add(to_hz(pitch, a4_hz)))
+        voice.slurred = bool(replaced) and not same and dip_db < settings.slur_dip_db
+        voice.stroke_seconds, voice.heard_seconds, voice.harmonics.hz = start, now, to_hz(pitch, a4_hz)
+        self.voices.append(voice)
+        yield from [voice, *replaced] if voice.slurred else [*replaced, voice]
+
+    def _is_over(self, voice: Voice, now: float) -> bool:
+        settings = self._settings
+        if now - voice.start_seconds < settings.shortest_seconds:
+            return False
+        faded = voice.level_db < voice.peak_db - settings.faded_db
+        if voice.tremolo:  # the gaps between strokes are not its end
+            return faded or now - voice.heard_seconds > 2 * settings.shortest_seconds
+        return faded or voice.doubtful_frames >= (1 if self._tracker.has_faded(voice.row) else settings.ending_frames)
+
+    def _end(self, voice: Voice, seconds: float) -> Voice:
+        voice.end_seconds = max(seconds, voice.start_seconds + HOP_SECONDS)
+        self._tracker.remove(voice.row)
+        self._steady_frames[voice.home_pitch - LOWEST_PITCH] = 0
+        self.voices.remove(voice)
+        return voice
+
+
+@kernel
+def _propose(beliefs: Array, first: int, end: int, least: float, steady: float, steady_frames: Array, proposed: Array) -> int:
+    """List the columns worth a look, from the lowest up, and count how long each has sounded steadily."""
+    found = 0
+    for column in range(first, end):
+        sounding = beliefs[SOUNDING, column]
+        steady_frames[column] = steady_frames[column] + 1 if sounding > steady else 0
+        if sounding > steady or min(sounding, beliefs[BEGINNING, column]) > least:
+            proposed[found] = column
+            found += 1
+    return found

@@ -1,0 +1,92 @@
+"""The tunable numbers of the note stages."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from rtviolin_engine.errors import Error, require_within
+
+
+@dataclass(frozen=True)
+class NoteSettings:
+    """What a user may want to change."""
+
+    caution: float = 0.5
+    a4: float | Literal["auto"] = "auto"
+    quiet_db: float = -60.0  # the levels that give the least and the most velocity
+    loud_db: float = -12.0
+
+    def __post_init__(self) -> None:
+        require_within(self, caution=(0, 1), quiet_db=(-120, 0), loud_db=(-120, 20))
+        if self.a4 != "auto":
+            require_within(self, a4=(380, 480))
+        if self.loud_db <= self.quiet_db:
+            raise Error("loud_db must lie above quiet_db.")
+
+    def loudness(self, level_db: float) -> float:
+        """On MIDI's scale, from 0 to 127."""
+        return 127 * min(max((level_db - self.quiet_db) / (self.loud_db - self.quiet_db), 0.0), 1.0)
+
+
+@dataclass(frozen=True)
+class DecisionSettings:
+    """Beliefs are the network's probabilities; weights and margins are in log odds."""
+
+    hasty_log_odds: float = -2.0  # what a note needs at caution 0
+    wary_log_odds: float = 3.0  # and at caution 1
+    repeat_margin: float = 0.3
+    overlap_margin: float = 0.5
+    neighbour_margin: float = 1.0
+    guard_weight: float = 0.5
+    whiteness_weight: float = 4.0
+    whiteness_limit: float = 1.5
+    least_belief: float = 0.08
+    rearm_belief: float = 0.2
+    steady_belief: float = 0.8
+    steady_frames: int = 7
+    held_belief: float = 0.7
+    ending_belief: float = 0.25
+    ending_frames: int = 3
+    faded_db: float = 45.0
+    above_floor_db: float = 5.0
+    shortest_seconds: float = 0.045
+    slur_dip_db: float = 5.0
+    start_bias_seconds: float = 0.0
+    glide_frames: int = 12
+    glide_step_semitones: float = 0.16
+    most_voices: int = 4
+
+
+@dataclass(frozen=True)
+class TrackerSettings:
+    """For frames of unit length, so that gain changes nothing."""
+
+    window_frames: int = 3  # Lin's m
+    template_smoothness: float = 0.3  # λ
+    intensity_smoothness: float = 0.05  # γ
+    mask_share: float = 0.03  # ε
+    least_intensity: float = 0.02  # T
+    least_vote: float = 0.15
+    refresh_frames: int = 200
+
+
+@dataclass(frozen=True)
+class WhitenessSettings:
+    envelope_order: int = 8
+    noise_order: int = 20
+    lobe_bins: float = 2.5
+    partial_weight: float = 0.5  # Emiya's α
+
+
+@dataclass(frozen=True)
+class TuningSettings:
+    lowest_hz: float = 432.0
+    highest_hz: float = 448.0
+    remembered_notes: int = 48
+    doubt_notes: float = 3.0  # concert pitch counts as much as this many notes
+
+
+@dataclass(frozen=True)
+class FloorSettings:
+    rise_seconds: float = 1.5
+    fall_seconds: float = 0.3
+    rest_seconds: float = 0.4  # the room rings this long after a note

@@ -1,0 +1,53 @@
+"""The stages that can be replaced, and what a replacement must do."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from rtviolin_engine.framing import BIN_HZ
+from rtviolin_engine.kernels import Array
+from rtviolin_engine.notes.network import NoteNetwork
+from rtviolin_engine.notes.settings import DecisionSettings, TrackerSettings, WhitenessSettings
+from rtviolin_engine.notes.tracker import TRACKED_BINS, NoteTracker
+from rtviolin_engine.notes.whiteness import WhitenessTest
+from rtviolin_engine.timbre.harmonic_fit import FitSettings, HarmonicFit, Harmonics
+
+
+class Proposer(Protocol):
+    """Feature planes in; for each pitch, the rows SOUNDING, BEGINNING and AGE of notes.network out."""
+
+    def process(self, planes: Array) -> Array: ...
+    def reset(self) -> None: ...
+
+
+class Tracker(Protocol):
+    hz: Array
+    intensities: Array
+
+    def process(self, magnitudes: Array) -> None: ...
+    def vote(self, lowest_hz: float) -> float: ...
+    def add(self, hz: float) -> int: ...
+    def remove(self, row: int) -> None: ...
+    def has_faded(self, row: int) -> bool: ...
+    def reset(self) -> None: ...
+
+
+class ChordTest(Protocol):
+    def likelihood(self, magnitudes: Array, notes_hz: Sequence[float]) -> float: ...
+
+
+class PartialFit(Protocol):
+    def process(
+        self, magnitudes: Array, lobe_scale: float, prior_hz: float, others_hz: Array, out: Harmonics
+    ) -> None: ...
+
+
+@dataclass(frozen=True)
+class Stages:
+    """Factories. The tracker's takes the most notes at once, and the fit's the input's bandwidth in hertz."""
+
+    proposer: Callable[[], Proposer] = NoteNetwork
+    tracker: Callable[[int], Tracker] = lambda most_notes: NoteTracker(most_notes, TrackerSettings())
+    chord_test: Callable[[], ChordTest] = lambda: WhitenessTest(TRACKED_BINS, BIN_HZ, WhitenessSettings())
+    fit: Callable[[float], PartialFit] = lambda bandwidth_hz: HarmonicFit(bandwidth_hz, FitSettings())
+    decisions: DecisionSettings = DecisionSettings()  # noqa: RUF009  (frozen)

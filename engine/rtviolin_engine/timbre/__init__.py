@@ -1,0 +1,1 @@
+"""How a note sounds: its partials, its string and its technique."""

@@ -1,0 +1,30 @@
+"""A sounding note, as the stages hand it to each other."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from rtviolin_engine.timbre.harmonic_fit import Harmonics
+
+RECENT_FRAMES = 64
+
+
+@dataclass(slots=True, eq=False)
+class Voice:
+    id: int
+    pitch: int
+    start_seconds: float
+    a4_hz: float
+    home_pitch: int  # the semitone where it is now, which a slide moves
+    row: int = 0  # in the tracker
+    slurred: bool = False
+    stroke_seconds: float = 0.0  # when the bow last started it
+    heard_seconds: float = 0.0  # when it was last surely sounding
+    end_seconds: float | None = None
+    armed: bool = False  # whether a new stroke could be told from the last
+    tremolo: bool = False
+    doubtful_frames: int = 0
+    frames: int = 0
+    level_db: float = -120.0
+    peak_db: float = -120.0
+    harmonics: Harmonics = field(default_factory=Harmonics)
+    recent_cents: deque[float] = field(default_factory=lambda: deque(maxlen=RECENT_FRAMES))

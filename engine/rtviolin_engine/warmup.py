@@ -1,0 +1,25 @@
+"""Compiles or loads every kernel before the first real note needs it."""
+
+import numpy as np
+
+from rtviolin_engine.engine import Engine
+from rtviolin_engine.fingering import viterbi
+from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.kernels import is_cached
+from rtviolin_engine.notes.spectrum import BINS
+from rtviolin_engine.stages import Stages
+from rtviolin_engine.synthesis import Tone, synthesise
+
+
+def is_compiled() -> bool:
+    return is_cached(viterbi._forward_backward)
+
+
+def run_every_kernel() -> None:
+    stages = Stages()
+    # These two are only asked about close calls.
+    stages.tracker(1).vote(200.0)
+    stages.chord_test().likelihood(np.ones(BINS, np.float32), [440.0])
+    engine = Engine(RATE_HZ)
+    engine.process(synthesise([Tone(0.05, 0.3, 69), Tone(0.35, 0.3, 74)], RATE_HZ))
+    engine.flush()

@@ -1,0 +1,1 @@
+"""The live path: audio input, ring buffer, worker and watchdog."""

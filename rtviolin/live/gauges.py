@@ -1,0 +1,55 @@
+"""Keeps the figures of the status strip."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtviolin_engine.events import Event, NoteOn
+from rtviolin_engine.status import Status
+
+_CLIPPING_LEVEL = 0.99
+_CLIPPING_SHOWN_SECONDS = 1.0
+
+
+class Gauges:
+    def __init__(self, rate_hz: int, latency_seconds: float) -> None:
+        self._rate_hz, self._latency_seconds = rate_hz, latency_seconds
+        self._delays_seconds: deque[float] = deque(maxlen=15)
+        self._samples = 0
+        self._peak = 0.0
+        self._clipped_seconds = -math.inf
+        self._sound_seconds = 0.0
+        self.overruns = 0
+
+    @property
+    def seconds(self) -> float:
+        return self._samples / self._rate_hz
+
+    @property
+    def silent_seconds(self) -> float:
+        """How long the input has been exactly zero."""
+        return self.seconds - self._sound_seconds
+
+    def skip(self, samples: int) -> None:
+        self._samples += samples
+        self._sound_seconds += samples / self._rate_hz
+
+    def measure(self, block: NDArray[np.float32], events: Sequence[Event]) -> None:
+        self._samples += len(block)
+        peak = float(np.abs(block).max())
+        self._peak = max(self._peak, peak)
+        if peak > 0:
+            self._sound_seconds = self.seconds
+        if peak >= _CLIPPING_LEVEL:
+            self._clipped_seconds = self.seconds
+        self._delays_seconds.extend(self.seconds - event.time for event in events if isinstance(event, NoteOn))
+
+    def status(self, midi_port: str, warning: str, a4_hz: float) -> Status:
+        level_db, self._peak = 20 * math.log10(min(max(self._peak, 1e-6), 1e6)), 0.0
+        clipping = self.seconds - self._clipped_seconds < _CLIPPING_SHOWN_SECONDS
+        delay_ms = 1e3 * (self._latency_seconds + median(self._delays_seconds)) if self._delays_seconds else 0.0
+        return Status(self.seconds, level_db, clipping, delay_ms, self.overruns, midi_port, warning, a4_hz)

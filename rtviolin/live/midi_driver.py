@@ -1,0 +1,68 @@
+"""RtMidi's side of the MIDI output. All of this runs in a helper process."""
+
+import sys
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+from rtviolin.live.helper import leave_soon
+from rtviolin.notices import listing
+from rtviolin_engine.errors import Error
+
+VIRTUAL = "virtual"
+_NO_SYSTEM = "No MIDI system is running. Load ALSA's sequencer (sudo modprobe snd-seq) or start JACK; --osc needs neither."
+_DRAIN_SECONDS = 0.15  # JACK takes messages one period at a time
+
+
+def _client(api: str | None, name: str) -> Any:
+    """The first system that answers, so that JACK serves where ALSA has no sequencer."""
+    try:
+        import rtmidi
+    except ImportError:
+        raise Error("The MIDI library did not load. On Debian or Ubuntu run: sudo apt-get install libasound2") from None
+    systems = {rtmidi.get_api_name(number): number for number in rtmidi.get_compiled_api()}
+    if api and api.lower() not in systems:
+        raise Error(f'There is no MIDI system "{api}" here. Choose one of {listing(list(systems))}.')
+    for number in [systems[api.lower()]] if api else systems.values():
+        with suppress(rtmidi.RtMidiError):
+            return rtmidi.MidiOut(number, name)
+    raise Error(f'The MIDI system "{api}" is not running. Start it, or leave out --midi-api.' if api else _NO_SYSTEM)
+
+
+def _open(client: Any, wanted: str, virtual_name: str) -> str:
+    ports = client.get_ports()
+    if wanted.lower() == VIRTUAL:
+        if sys.platform == "win32":
+            raise Error(f"Windows has no virtual MIDI ports. Install loopMIDI and name its port. Ports now: {listing(ports)}.")
+        client.open_virtual_port(virtual_name)
+        return virtual_name
+    found = [port for port in ports if port == wanted] or [port for port in ports if wanted.lower() in port.lower()]
+    if len(found) != 1:
+        cause = "Several MIDI outputs match" if found else "No MIDI output matches"
+        raise Error(f'{cause} "{wanted}". Choose one of {listing([VIRTUAL, *ports])}.')
+    client.open_port(ports.index(found[0]), virtual_name)
+    return found[0]
+
+
+def list_ports(connection: Connection, api: str | None) -> None:
+    client = _client(api, "rtviolin-list")
+    ports = client.get_ports()
+    client.delete()
+    connection.send(ports)
+
+
+def serve_port(connection: Connection, wanted: str, api: str | None, virtual_name: str) -> None:
+    """Open the port, answer with its name, and send each list of messages until the pipe closes."""
+    client = _client(api, virtual_name)
+    try:
+        connection.send(_open(client, wanted, virtual_name))
+        with suppress(EOFError, OSError):
+            while True:
+                for message in connection.recv():
+                    client.send_message(message)
+        leave_soon()
+        time.sleep(_DRAIN_SECONDS)
+    finally:
+        client.close_port()
+        client.delete()  # JACK waits for a client that has not said goodbye

@@ -1,0 +1,82 @@
+"""Notes in the terminal."""
+
+import sys
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from rtviolin.outputs import Output
+from rtviolin.outputs.notes import NoteCollector, PlayedNote
+from rtviolin.settings import Config
+from rtviolin_engine.events import Event, Expression, Fingering, NoteOff, NoteOn
+from rtviolin_engine.pitch import note_name
+from rtviolin_engine.status import Status
+
+_METER_CELLS = 12
+_METER_RANGE_DB = 60
+
+
+def describe(pitch: int, hand: NoteOn | Fingering, cents: float) -> str:
+    return f"{note_name(pitch):<4}{hand.string} string  finger {hand.finger}  position {hand.position:<2} {round(cents):+4d} cents"
+
+
+def note_line(note: PlayedNote) -> str:
+    words = [f"{note.on.time:8.2f} s", describe(note.on.pitch, note.fingering, note.cents), f"{note.level_db:4.0f} dB"]
+    if technique := note.technique:
+        words += [technique.technique + (", vibrato" if technique.vibrato else "")]
+    if note.match and note.match.verdict != "right":
+        words += [f"({note.match.verdict} note)"]
+    return "  ".join(words)
+
+
+class NoteListOutput(Output):
+    """A line for each note, once its fingering has settled."""
+
+    def __init__(self, target: str, config: Config) -> None:
+        super().__init__(target, config)
+        self._notes = NoteCollector()
+        self._file = sys.stdout if target == "-" else open(target, "w", encoding="utf-8")  # noqa: SIM115
+
+    def send(self, events: Sequence[Event]) -> None:
+        for note in self._notes.take(events):
+            print(note_line(note), file=self._file, flush=True)
+
+    def close(self) -> None:
+        if self.target != "-":
+            self._file.close()
+
+
+class MeterOutput(Output):
+    """One line that is redrawn: the newest note and the input level."""
+
+    def __init__(self, target: str, config: Config) -> None:
+        super().__init__(target, config)
+        self._note: NoteOn | None = None
+        self._hand: NoteOn | Fingering | None = None
+        self._cents = 0.0
+        self._line = Live(console=Console(), auto_refresh=False, transient=True)
+
+    def send(self, events: Sequence[Event]) -> None:
+        for event in events:
+            if isinstance(event, NoteOn):
+                self._note = self._hand = event
+            elif self._note and getattr(event, "id", None) == self._note.id:
+                if isinstance(event, Expression):
+                    self._cents = event.cents
+                elif isinstance(event, Fingering):
+                    self._hand = event
+                elif isinstance(event, NoteOff):
+                    self._note = None
+
+    def show(self, status: Status) -> None:
+        note = describe(self._note.pitch, self._hand, self._cents) if self._note and self._hand else ""
+        cells = min(max(round(_METER_CELLS * (1 + status.level_db / _METER_RANGE_DB)), 0), _METER_CELLS)
+        level = "CLIP" if status.clipping else f"{status.level_db:.0f} dB"
+        overruns = f"  {status.overruns} overruns" if status.overruns else ""
+        self._line.start()
+        self._line.update(Text(f"{note:<48} [{'#' * cells:<{_METER_CELLS}}] {level}{overruns}"), refresh=True)
+
+    def close(self) -> None:
+        self._line.stop()

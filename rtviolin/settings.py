@@ -1,0 +1,77 @@
+"""Everything that a config file can set. configs/ shows each key with its default."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rtviolin_engine.errors import Error, require_within
+from rtviolin_engine.settings import EngineSettings
+
+
+@dataclass(frozen=True)
+class InputSettings:
+    device: str | None = None
+    channel: int = 1
+    block_samples: int = 0  # 0 leaves it to the driver
+    most_backlog_seconds: float = 0.5
+    lost_after_seconds: float = 0.7
+    silent_after_seconds: float = 3.0
+
+    def __post_init__(self) -> None:
+        require_within(self, channel=(1, 256), block_samples=(0, 8192), most_backlog_seconds=(0.05, 5))
+        require_within(self, lost_after_seconds=(0.1, 60), silent_after_seconds=(0.5, 3600))
+
+
+@dataclass(frozen=True)
+class Controllers:
+    string: int = 102
+    finger: int = 103
+    position: int = 104
+    technique: int = 105
+    loudness: int = 11
+    brightness: int = 74
+
+    def __post_init__(self) -> None:
+        require_within(self, **dict.fromkeys(vars(self), (0, 119)))
+
+
+@dataclass(frozen=True)
+class MidiSettings:
+    port: str | None = None
+    api: str | None = None
+    mode: Literal["strings", "mpe", "single"] = "strings"
+    virtual_name: str = "rtviolin"
+    channel: int = 1  # in `single` mode
+    string_channels: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 7, 8)  # from the highest string down
+    bend_semitones: int | None = None  # 48 in `mpe` mode, else 2
+    controllers: Controllers = field(default_factory=Controllers)
+    bytes_per_second: int = 2400  # a cable carries 3,125
+    file_bpm: float = 120.0
+
+    def __post_init__(self) -> None:
+        require_within(self, channel=(1, 16), bytes_per_second=(300, 1e6), file_bpm=(10, 1000))
+        if self.bend_semitones is not None:
+            require_within(self, bend_semitones=(1, 96))
+        if not self.string_channels or not all(1 <= channel <= 16 for channel in self.string_channels):
+            raise Error("string_channels must list MIDI channels from 1 to 16, the highest string's first.")
+
+    @property
+    def bend_range_semitones(self) -> int:
+        return self.bend_semitones or (48 if self.mode == "mpe" else 2)
+
+
+@dataclass(frozen=True)
+class OscSettings:
+    send: str | None = None
+    prefix: str = "/rtviolin"
+
+    def __post_init__(self) -> None:
+        if not self.prefix.startswith("/") or self.prefix.endswith("/"):
+            raise Error('prefix must start with a slash and not end with one, like "/rtviolin".')
+
+
+@dataclass(frozen=True)
+class Config(EngineSettings):
+    input: InputSettings = field(default_factory=InputSettings)
+    midi: MidiSettings = field(default_factory=MidiSettings)
+    osc: OscSettings = field(default_factory=OscSettings)
+    outputs: dict[str, str] = field(default_factory=dict)  # a plug-in's name, and its target

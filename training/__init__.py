@@ -1,0 +1,1 @@
+"""Scripts that rebuild the shipped models. docs/training.md says how to run them."""

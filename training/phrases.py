@@ -1,0 +1,163 @@
+"""Random violin music: which notes are played when, and how each is joined to the last."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from training.rooms import log_uniform
+
+SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11), tuple(range(12)))
+BOWINGS = {"slur": 0.27, "detache": 0.27, "mixed": 0.22, "staccato": 0.11, "spiccato": 0.06, "pizzicato": 0.07}
+
+
+@dataclass
+class Note:
+    start: float
+    end: float
+    pitch: int
+    attack: str = "bow"  # or "slur", "accent", "pluck"
+    level_db: float = 0.0
+    slurs_on: bool = False  # the next note stops this one on the same string
+    slide_from: float = 0.0  # semitones
+    slide_to: float = 0.0
+    slide_seconds: float = 0.05
+    glide: tuple[float, float, float] = (0, 1, 0)  # a slow slide within the note: when, for how long, how far
+    doubt_seconds: float = 0.0  # how far off `start` may be
+    sure_end: bool = True
+    sure_strokes: bool = True  # false where the bow may change at unknown times
+
+    def glided(self, ages):
+        wait, seconds, semitones = self.glide
+        return semitones * np.clip((ages - wait) / seconds, 0, 1)
+
+
+def _pitches(random, shape, centre, count):
+    scale, tonic = SCALES[random.choice(3, p=[0.55, 0.35, 0.1])], random.integers(12)
+    lowest = 55 if centre > 58 else 46
+    ladder = [p for p in range(lowest, 109) if (p - tonic) % 12 in scale]
+    step, direction = int(np.searchsorted(ladder, centre)), random.choice([-1, 1])
+    for index in range(count):
+        step = int(np.clip(step, 0, len(ladder) - 1))
+        yield ladder[step]
+        if random.random() < 0.25 or step in (0, len(ladder) - 1):
+            direction = -direction
+        if shape == "trill":
+            step += (-1) ** index
+        elif shape == "repeats":
+            step += direction * random.choice([0, 1, 2], p=[0.65, 0.25, 0.1])
+        elif shape == "leaps":
+            step += direction * random.choice([1, 2, 3, 4, 5, 7, 9, 11], p=[0.12, 0.3, 0.16, 0.1, 0.1, 0.14, 0.05, 0.03])
+        else:
+            step += direction * random.choice([0, 1, 2, 3, 4, 7], p=[0.1, 0.66, 0.13, 0.05, 0.03, 0.03])
+
+
+def _line(random, start, centre, slow):
+    bowing = random.choice(list(BOWINGS), p=list(BOWINGS.values()))
+    shape = random.choice(["steps", "leaps", "repeats", "trill"], p=[0.53, 0.3, 0.12, 0.05])
+    beat = log_uniform(random, 0.3, 1.1) if slow else log_uniform(random, 0.075, 0.5)
+    if shape == "trill" or (not slow and random.random() < 0.08):
+        beat, bowing = random.uniform(0.055, 0.11), random.choice(["slur", "slur", "detache"])
+    if bowing == "pizzicato":
+        beat = max(beat, 0.18)
+    notes, level_db, even = [], random.normal(0, 4), random.random() < 0.6
+    for pitch in _pitches(random, shape, centre, int(random.uniform(1, 3.5) / beat) + 1):
+        length = beat * random.lognormal(0, 0.08) * (1 if even else random.choice([1, 1, 1, 2, 3, 0.5]))
+        length = float(np.clip(length, 0.05, 3.5))
+        level_db = 0.9 * level_db + random.normal(0, 1.5)
+        note = Note(start, start + length, pitch, level_db=level_db + random.normal(0, 2))
+        if bowing == "pizzicato":
+            note.attack = "pluck"
+        elif bowing in ("staccato", "spiccato"):
+            note.attack = "accent"
+            longest = 0.12 if bowing == "spiccato" else 1
+            note.end = start + float(np.clip(length * random.uniform(0.4, 0.85), 0.045, longest))
+        elif notes and pitch != notes[-1].pitch and random.random() < {"slur": 0.9, "mixed": 0.55}.get(bowing, 0):
+            note.attack = "slur"
+        elif notes and length > 0.12:
+            notes[-1].end -= min(random.exponential(0.012), (notes[-1].end - notes[-1].start) / 4)
+        if notes and bowing not in ("pizzicato", "staccato", "spiccato"):
+            _join(random, notes[-1], note)
+        notes.append(note)
+        start += length
+    return notes, start
+
+
+def _glissando(random, start, centre):
+    pitch, semitones = int(np.clip(centre, 62, 92)), random.choice([-1, 1]) * random.integers(2, 10)
+    wait, seconds = random.choice([0, random.uniform(0.1, 0.5)]), max(0.4, abs(semitones) / log_uniform(random, 1.5, 14))
+    end = start + wait + min(seconds, 3) + random.uniform(0, 0.5)
+    return [Note(start, end, pitch, glide=(wait, seconds, semitones))], end
+
+
+def _join(random, old, new):
+    interval = new.pitch - old.pitch
+    old.slurs_on = interval != 0 and random.random() < (0.8 if abs(interval) < 5 else 0.25)
+    shortest = min(old.end - old.start, new.end - new.start)
+    if old.slurs_on and abs(interval) <= 9 and shortest > 0.1 and random.random() < 0.22:
+        share = random.choice([0.5, random.random(), 1.0])
+        reach = random.choice([1, 1, random.uniform(0.3, 1)])
+        old.slide_to, new.slide_from = interval * share * reach, -interval * (1 - share) * reach
+        old.slide_seconds = new.slide_seconds = min(random.uniform(0.02, 0.11), shortest / 3)
+    elif new.attack == "slur" and not old.slurs_on:
+        old.end += random.uniform(0, 0.025)
+
+
+def _add_stops(random, line):
+    """Double stops under or over the line, some held across its notes, and now and then a rolled chord."""
+    added, share, chords = [], random.uniform(0.3, 1), random.random() < 0.35
+    for index, note in enumerate(line):
+        if random.random() > share or note.end - note.start < 0.12 or (added and added[-1].end > note.start + 0.03):
+            continue
+        interval = random.choice([2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 16], p=np.array([1, 6, 6, 3, 2, 5, 6, 6, 2, 5, 1, 1]) / 44)
+        covered = line[index : index + random.choice([1, 1, 1, 2, 4])]
+        pitch = note.pitch + (interval if random.random() < 0.3 else -interval)
+        if not 55 <= pitch <= 96 or any(pitch == other.pitch for other in line[max(0, index - 1) : index + len(covered) + 1]):
+            continue
+        start = note.start + random.normal(0, 0.012)
+        if chords and pitch < note.pitch and note.end - note.start > 0.3:
+            lower, roll = pitch, random.uniform(0.02, 0.12)
+            for _ in range(random.integers(1, 3)):
+                lower -= random.choice([5, 7, 8, 9])
+                if lower >= 55:
+                    added.append(Note(start, start + roll + random.uniform(0.04, 0.1), lower, "accent", note.level_db))
+            note.start, note.slide_from = note.start + roll, 0
+            start += roll * random.choice([0, 0.5, 1])
+        attack = "bow" if note.attack == "slur" else note.attack
+        added.append(Note(max(start, 0), covered[-1].end, pitch, attack, note.level_db + random.normal(-1, 3)))
+    return line + added
+
+
+def compose(random, seconds, slow=False):
+    notes, now = [], random.choice([0.0, random.uniform(0, 0.3), random.uniform(0.2, 1.2)], p=[0.15, 0.5, 0.35])
+    centre = random.choice([random.normal(72, 7), random.uniform(50, 106)], p=[0.75, 0.25])
+    while now < seconds:
+        if random.random() < 0.05:
+            line, now = _glissando(random, now, centre)
+        else:
+            line, now = _line(random, now, centre + random.normal(0, 4), slow or random.random() < 0.3)
+            line = _add_stops(random, line) if random.random() < 0.18 else line
+        notes += line
+        now += random.choice([0.03, random.uniform(0.05, 0.4), random.uniform(0.3, 1.6)], p=[0.5, 0.3, 0.2])
+    return sorted((note for note in notes if note.start < seconds - 0.05), key=lambda note: note.start)
+
+
+def accompany(random, melody, seconds):
+    """Up to four other voices: mostly below the melody, and often changing with it."""
+    notes, together = [], random.random() < 0.7
+    for depth in random.permutation([5, 10, 19, 26, -3] if random.random() < 0.3 else [5, 11, 20])[: random.integers(2, 5)]:
+        if together:
+            starts = [n.start + random.normal(0, 0.035) for n in melody if random.random() < 0.85]
+            starts += list(random.uniform(0, seconds, 3))
+        else:
+            starts = list(np.arange(random.uniform(0, 0.5), seconds, log_uniform(random, 0.2, 1.2)))
+        kept = []
+        for start in sorted(starts):
+            if start > (kept[-1] + 0.18 if kept else 0):
+                kept.append(start)
+        for start, end in zip(kept, [*kept[1:], seconds], strict=False):
+            above = min(melody, key=lambda n, start=start: abs(n.start - start)).pitch
+            intervals = np.array([-8, -5, -4, -3, 0, 2, 3, 4, 5, 7, 8, 9, 10, 12, 12, 14, 15, 16, 17, 19, 19, 21, 24, 24, 28, 31])
+            odds = np.exp(-(((intervals - depth) / 3.5) ** 2) / 2)
+            pitch = max(30, above - random.choice(intervals, p=odds / odds.sum()))
+            notes.append(Note(start, max(start + 0.1, end - random.exponential(0.03)), int(pitch), level_db=random.normal(0, 3)))
+    return notes

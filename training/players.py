@@ -1,0 +1,241 @@
+"""Turn written notes into sound: by splicing real single notes, or by adding up partials."""
+
+import re
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import butter, resample_poly, sosfilt
+
+from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.pitch import to_hz
+from training import rooms
+from training.corpus import read_at_engine_rate, rows
+from training.rooms import gain, log_uniform, rms
+
+_STEP = 32  # samples between the points of a control curve
+_STEP_SECONDS = _STEP / RATE_HZ
+_OVERSAMPLING = 3
+
+
+@dataclass
+class Sample:
+    name: str
+    sound: np.ndarray  # oversampled, so that reading between samples is clean
+    pitch: float
+    start: float
+    end: float
+    kind: str  # "plain", "vibrato", "pluck" or "tremolo"
+
+
+def _named_pitch(name):
+    letter, sharp, octave = re.search(r"philharmonia-([A-G])(s?)(\d)", name).groups()
+    return 12 * (int(octave) + 1) + "C D EF G A B".index(letter) + bool(sharp)
+
+
+def _measure(name, sound, nominal, kind):
+    """Find a note's exact pitch, and where its partials rise and fall."""
+    sound = sosfilt(butter(2, 120, "high", fs=RATE_HZ, output="sos"), sound)
+    power = uniform_filter1d(np.abs(np.fft.rfft(sound, 2**18)) ** 2, max(3, int(to_hz(nominal) / 12)))
+    trials = nominal + np.arange(-0.9, 0.9, 0.02)
+    bins = (np.outer(to_hz(trials), [1, 2, 3]) * 2**18 / RATE_HZ).astype(int)
+    pitch = trials[np.sqrt(power[np.minimum(bins, 2**17)]).sum(axis=1).argmax()]
+    turns = 2j * np.pi * to_hz(pitch) * np.arange(len(sound)) / RATE_HZ
+    level = np.sqrt(sum(np.abs(uniform_filter1d(sound * np.exp(k * turns), 240)) ** 2 for k in (1, 2, 3)))
+    first = np.argmax(level > 0.1 * level.max())
+    start = np.argmax(level > 0.12 * level[: first + RATE_HZ // 5].max()) / RATE_HZ
+    steady = level.max() / 3 if kind == "pluck" else np.median(level[level > 0.1 * level.max()])
+    end = np.flatnonzero(level > 0.3 * steady)[-1] / RATE_HZ
+    sound /= rms(sound[int(start * RATE_HZ) : int(max(end, start + 0.1) * RATE_HZ)])
+    return Sample(name, resample_poly(sound, _OVERSAMPLING, 1).astype(np.float32), pitch, start, end, kind)
+
+
+def load_samples(corpus, keep):
+    """The corpus's single notes whose pitch passes `keep`."""
+    samples = []
+    for row in rows(corpus / "notes.csv"):
+        name = row["audio"]
+        if "_phrase_" in name:
+            continue
+        nominal = int(row["pitch"] or _named_pitch(name))
+        plain = "iowa" in name or "non-vibrato" in name or "natural" in name
+        kind = {"pizzicato": "pluck", "tremolo": "tremolo"}.get(row["technique"], "plain" if plain else "vibrato")
+        sample = _measure(name, read_at_engine_rate(corpus / name), nominal, kind)
+        if keep(nominal) and abs(sample.pitch - nominal) < (0.8 if row["pitch"] else 0.45):
+            samples.append(sample)
+    return samples
+
+
+def _wander(random, count, seconds):
+    """Smooth noise of about unit size that changes over `seconds`."""
+    spacing = seconds / _STEP_SECONDS
+    knots = random.normal(size=int(count / spacing) + 3)
+    return np.interp(np.arange(count) / spacing + random.random(), np.arange(len(knots)), knots)
+
+
+def _ease(x):
+    return np.sin(np.pi / 2 * np.clip(x, 0, 1)) ** 2
+
+
+def _audio_rate(curve):
+    return np.interp(np.arange(len(curve) * _STEP) / _STEP, np.arange(len(curve)), curve)
+
+
+@numba.njit(fastmath=True, cache=True)
+def _add_partials(hz, levels, phases, stiffness):
+    sound = np.zeros(len(hz) * _STEP, np.float32)
+    for k in range(len(levels)):
+        ratio = (k + 1) * np.sqrt(1 + stiffness * ((k + 1) ** 2 - 1))
+        phasor = np.exp(1j * phases[k])
+        for point in range(len(hz) - 1):
+            turn = np.exp(2j * np.pi * ratio * hz[point] / RATE_HZ)
+            level, slope = levels[k, point], (levels[k, point + 1] - levels[k, point]) / _STEP
+            for i in range(_STEP):
+                phasor *= turn
+                sound[point * _STEP + i] += (level + slope * i) * phasor.imag
+    return sound
+
+
+def read_sample(sample, from_seconds, speeds):
+    positions = (from_seconds * RATE_HZ + np.cumsum(speeds)) * _OVERSAMPLING
+    below = np.clip(positions.astype(int), 0, len(sample.sound) - 2)
+    values = sample.sound[below] + (positions - below) * (sample.sound[below + 1] - sample.sound[below])
+    return np.where((positions >= 0) & (positions < len(sample.sound) - 2), values, 0)
+
+
+class Player:
+    """One violinist with random habits. With no samples the sound is additive; `bare` makes it a test tone."""
+
+    def __init__(self, random, samples, detune, bare=False):
+        self.random, self.samples, self.detune, self.bare = random, samples, detune, bare
+        self.vibrato_semitones = random.choice([0, random.uniform(0.05, 0.3), random.uniform(0.2, 0.6)], p=[0.25, 0.5, 0.25])
+        self.vibrato_hz = random.uniform(4.5, 7.5)
+        self.intonation_semitones = random.uniform(0.02, 0.14)
+        self.attack_seconds = log_uniform(random, 0.008, 0.06)
+        self.scratch = 0 if bare else log_uniform(random, 0.1, 1.2)
+        self.slope = random.uniform(0.5, 1.6)
+        self.partials = random.choice([1, 3, 6, 10, 40, 40]) if bare else 40
+        self.bow_noise = 0 if bare else gain(random.uniform(-40, -14))
+
+    def play(self, notes, seconds):
+        sound = np.zeros(int((seconds + 6) * RATE_HZ), np.float32)
+        for note in notes:
+            tone = self._tone(note) * gain(note.level_db)
+            first = int(note.start * RATE_HZ)
+            sound[first : first + len(tone)] += tone[: len(sound) - first]
+        return sound[: int(seconds * RATE_HZ)]
+
+    def _tone(self, note):
+        random, length = self.random, note.end - note.start
+        if note.slurs_on or self.bare:
+            release = random.uniform(0.003, 0.015)
+        elif note.pitch in rooms.OPEN_STRINGS and random.random() < 0.7:
+            release = random.uniform(0.08, 0.4)
+        else:
+            release = log_uniform(random, 0.012, 0.13)
+        seconds = np.arange(0, length + 5 * release + 0.01, _STEP_SECONDS)
+        after = np.maximum(seconds - length, 0)
+        sample = self._choose_sample(note)
+        pitch = self._pitch_curve(note, seconds, vibrato=sample is None or sample.kind == "plain")
+        if sample is None:
+            return self._additive(note, seconds, pitch, self._envelope(note, seconds), after / release)
+        if note.attack == "pluck":
+            note.end, note.sure_end = min(note.end, note.start + max(0.08, sample.end - sample.start)), False
+        spare = sample.end - sample.start - 0.2 - (1.3 + abs(note.glide[2]) / 8) * length
+        if note.attack != "pluck" and spare > 0 and (note.attack == "slur" or random.random() < 0.45):
+            start, envelope = sample.start + 0.15 + random.uniform(0, spare), self._envelope(note, seconds)
+        else:
+            start, envelope = sample.start, _ease(seconds / 0.003)
+        tone = read_sample(sample, start, _audio_rate(2 ** ((pitch - sample.pitch) / 12)))
+        tone /= rms(tone[: int(max(length, 0.08) * RATE_HZ)])
+        return tone * _audio_rate(envelope * np.exp(-after / release)) + self._scrape(note, len(tone))
+
+    def _choose_sample(self, note):
+        kinds = ("pluck",) if note.attack == "pluck" else ("plain", "vibrato")
+        needed = 0 if note.attack == "pluck" else (1.25 + abs(note.glide[2]) / 8) * (note.end - note.start)
+        near = [s for s in self.samples if s.kind in kinds and abs(s.pitch - note.pitch) < 3.5 and s.end - s.start > needed]
+        return near[self.random.integers(len(near))] if near else None
+
+    def _pitch_curve(self, note, seconds, vibrato):
+        random, length = self.random, note.end - note.start
+        off = np.clip(self.detune + random.normal(0, self.intonation_semitones), -0.4, 0.4)
+        pitch = note.pitch + off + note.slide_from * (1 - _ease(seconds / note.slide_seconds))
+        pitch += note.slide_to * _ease((seconds - length) / note.slide_seconds + 1) + note.glided(seconds)
+        if vibrato and note.attack != "pluck" and not note.glide[2] and random.random() < 0.85:
+            phase = 2 * np.pi * self.vibrato_hz * random.uniform(0.9, 1.1) * seconds + random.uniform(0, 7)
+            width = self.vibrato_semitones * random.uniform(0.6, 1.35) * _ease(seconds / random.uniform(0.01, 0.3))
+            pitch += width * np.sin(phase)
+        if not self.bare:
+            pitch += random.normal(0, 0.25) * np.exp(-seconds / random.uniform(0.01, 0.05))
+            pitch += 0.04 * _wander(random, len(seconds), 0.25)
+        return pitch
+
+    def _envelope(self, note, seconds):
+        random, length = self.random, note.end - note.start
+        if note.attack == "pluck":
+            decay = log_uniform(random, 0.04, 0.3)
+            note.end, note.sure_end = min(note.end, note.start + 2.3 * decay), False
+            return 2 * _ease(seconds / 0.003) * np.exp(-seconds / decay)
+        rise = {"slur": random.uniform(0.004, 0.025), "accent": random.uniform(0.006, 0.03)}.get(note.attack)
+        rise = min(rise or self.attack_seconds * random.lognormal(0, 0.5), length / 2)
+        envelope = _ease(seconds / rise)
+        if self.bare:
+            return envelope
+        if note.attack == "accent":
+            envelope *= 1 + random.uniform(0, 2) * np.exp(-seconds / 0.06)
+        elif note.attack == "bow":
+            envelope *= 1 - random.uniform(0, 0.75) * np.exp(-seconds / (length * random.uniform(0.05, 0.4)))
+        if not note.slurs_on:
+            envelope *= 1 - random.uniform(0, 0.75) * _ease((seconds - length) / min(length / 2, log_uniform(random, 0.02, 0.3)) + 1)
+        return envelope * gain(1.8 * _wander(random, len(seconds), 0.22))
+
+    def _scrape(self, note, count):
+        """The noise of the bow catching the string."""
+        size = min(count, 4000)
+        level = self.scratch * self.random.uniform(0, 0.3) * (0.25 if note.attack == "slur" else 1)
+        burst = self.random.normal(size=size) * np.exp(-np.arange(size) / self.random.uniform(150, 900))
+        return np.pad(level * burst, (0, count - size))
+
+    def _additive(self, note, seconds, pitch, envelope, released):
+        random, count = self.random, len(seconds)
+        orders = np.arange(1, max(1, min(self.partials, int(9500 / to_hz(note.pitch)))) + 1)[:, None]
+        levels = orders ** -(self.slope + random.normal(0, 0.15))
+        levels = levels / np.linalg.norm(levels) * envelope * np.exp(-released * orders**0.4)
+        if not self.bare:
+            levels *= random.lognormal(0, 0.45, orders.shape)
+            levels *= gain(1.5 * np.array([_wander(random, count, 0.07) for _ in orders]))
+            catching = np.exp(-seconds / log_uniform(random, 0.006, 0.04)) * (note.attack in ("bow", "accent"))
+            pitch = pitch + _wander(random, count, 0.003) * (0.03 + self.scratch * random.uniform(0, 1.2) * catching)
+            if note.attack == "pluck":
+                levels *= np.exp(-seconds * (orders - 1) * random.uniform(2, 12))
+            elif random.random() < 0.35:  # the string slips twice a period at first, so the odd partials come late
+                levels[::2] *= 1 - random.uniform(0.5, 1) * catching
+        phases = random.uniform(0, 7, len(orders)) * (not self.bare)
+        tone = 1.4 * _add_partials(to_hz(pitch), levels, phases, 0.0)
+        bowing = _audio_rate(envelope * np.exp(-3 * released)) * (note.attack != "pluck")
+        return tone + self.bow_noise * bowing * random.normal(size=len(tone)) + self._scrape(note, len(tone))
+
+
+def play_accompaniment(random, notes, seconds, detune):
+    """Tones like a piano's, or like winds' and other strings'."""
+    sound, struck = np.zeros(int((seconds + 10) * RATE_HZ), np.float32), random.random() < 0.4
+    formant_hz, slope = log_uniform(random, 400, 2500), random.uniform(0.3, 1.3)
+    for note in notes:
+        length = note.end - note.start
+        times = np.arange(0, length + 0.25, _STEP_SECONDS)
+        orders = np.arange(1, max(2, min(28, int(7000 / to_hz(note.pitch)))))[:, None]
+        levels = orders**-slope * random.lognormal(0, 0.6, orders.shape) / (1 + (orders * to_hz(note.pitch) / formant_hz) ** 1.5)
+        if not struck and random.random() < 0.3:
+            levels[1:4:2] *= 0.1
+        levels = levels / np.linalg.norm(levels) * np.exp(-np.maximum(times - length, 0) / random.uniform(0.015, 0.05))
+        pitch = np.full(len(times), note.pitch + detune + random.normal(0, 0.02 if struck else 0.09))
+        if struck:
+            levels *= _ease(times / 0.003) * np.exp(-times * random.uniform(1, 4) * orders**0.5)
+        else:
+            levels *= _ease(times / (random.uniform(0.012, 0.06) * orders**0.3)) * gain(1.5 * _wander(random, len(times), 0.2))
+            pitch += 0.04 * _wander(random, len(times), 0.1) + random.choice([0, 0, 0.12]) * np.sin(33 * times)
+        tone = _add_partials(to_hz(pitch), levels, random.uniform(0, 7, len(orders)), 3e-4 * struck)
+        first = int(note.start * RATE_HZ)
+        sound[first : first + len(tone)] += tone[: len(sound) - first] * gain(note.level_db)
+    return sound[: int(seconds * RATE_HZ)]

@@ -1,0 +1,1 @@
+"""Events in, pictures out. Internal: programs import `rtviolin`."""
