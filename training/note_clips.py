@@ -42,13 +42,16 @@ class ClipMaker:
         self.samples = load_samples(corpus, lambda pitch: not (hold_out and pitch in HELD_OUT_PITCHES))
         self.takes = load_takes(corpus, lambda name: not (hold_out and HELD_OUT_TAKES in name))
 
+        hard = np.array([1 + 2 * ("molto" in s.name or s.kind == "pluck" or s.pitch > 89) for s in self.samples])
+        self._odds = hard / hard.sum()
+
     def make(self, seed):
         """Planes (frame, plane, semitone) and targets (frame, output, pitch), both in bytes."""
         random = np.random.default_rng(seed)
         detune = float(np.clip(random.normal(0, 0.11), -0.3, 0.3))
         accompanied = random.random() < 0.22
         sources = [self._spliced, self._additive, self._take, self._singles, self._bare, self._noise]
-        odds = [0.5, 0.3, 0.2, 0, 0, 0] if accompanied else [0.35, 0.2, 0.24, 0.13, 0.05, 0.03]
+        odds = [0.5, 0.3, 0.2, 0, 0, 0] if accompanied else [0.33, 0.17, 0.2, 0.21, 0.06, 0.03]
         sound, notes, wet_share = sources[random.choice(6, p=odds)](random, detune, accompanied)
         level = rooms.rms(sound)
         others = accompany(random, notes, SECONDS) if accompanied and notes else []
@@ -65,14 +68,14 @@ class ClipMaker:
         return planes, targets_for(notes)
 
     def _spliced(self, random, detune, slow):
-        notes = compose(random, SECONDS, slow and random.random() < 0.7)
+        notes = compose(random, SECONDS, random.random() < (0.7 if slow else 0.2))
         library = random.choice(["iowa", "philharmonia", ""], p=[0.25, 0.4, 0.35])
         sound = Player(random, [s for s in self.samples if library in s.name], detune).play(notes, SECONDS)
         sound = rooms.through(sound, rooms.body(random, random.uniform(0, 0.7)))
         return rooms.through(sound, rooms.sympathy(random, detune)), notes, 0.8
 
     def _additive(self, random, detune, slow):
-        notes = compose(random, SECONDS, slow and random.random() < 0.7)
+        notes = compose(random, SECONDS, random.random() < (0.7 if slow else 0.2))
         sound = rooms.through(Player(random, [], detune).play(notes, SECONDS), rooms.body(random))
         return rooms.through(sound, rooms.sympathy(random, detune)), notes, 0.8
 
@@ -82,14 +85,16 @@ class ClipMaker:
 
     def _noise(self, random, *_):
         length = int(SECONDS * RATE_HZ)
-        noises = [make(random, length) * rooms.gain(random.uniform(-40, 0)) for make in (rooms.fan, rooms.hum, rooms.clicks)]
+        noises = [
+            make(random, length) * rooms.gain(random.uniform(-40, 0)) for make in (rooms.fan, rooms.hum, rooms.clicks)
+        ]
         return sum(noises[i] for i in random.permutation(3)[: random.integers(1, 4)]).astype(np.float32), [], 0.3
 
     def _singles(self, random, detune, _):
         """Whole recorded notes, with their own beginnings and ends."""
         sound, notes = np.zeros(0), []
         while len(sound) < SECONDS * RATE_HZ:
-            sample = self.samples[random.integers(len(self.samples))]
+            sample = self.samples[random.choice(len(self.samples), p=self._odds)]
             pitch = min(108, round(sample.pitch) + random.integers(-3, 4))
             speed = 2 ** ((pitch + detune - sample.pitch) / 12)
             now = len(sound) / RATE_HZ
@@ -107,7 +112,12 @@ class ClipMaker:
         first = random.integers(len(sound) - 2 * length)
         clip = resample_poly(sound[first : first + int(length * speed) + 9], 400, down)[:length].astype(np.float32)
         moved = [
-            replace(n, start=(n.start - first / RATE_HZ) / speed, end=(n.end - first / RATE_HZ) / speed, pitch=n.pitch + shift)
+            replace(
+                n,
+                start=(n.start - first / RATE_HZ) / speed,
+                end=(n.end - first / RATE_HZ) / speed,
+                pitch=n.pitch + shift,
+            )
             for n in notes
             if n.end > first / RATE_HZ and n.start < first / RATE_HZ + SECONDS * speed
         ]
@@ -132,7 +142,9 @@ def _add_score(random, planes, notes, others):
     wrong_share = 0.8 if lost else random.choice([0.01, 0.04, 0.15])
     chords = []
     for note in notes:
-        written = note.pitch + (random.choice([-7, -3, -2, -1, -1, 1, 1, 2, 4, 12]) if random.random() < wrong_share else 0)
+        written = note.pitch + (
+            random.choice([-7, -3, -2, -1, -1, 1, 1, 2, 4, 12]) if random.random() < wrong_share else 0
+        )
         if not chords or note.start > chords[-1][0] + 0.05:
             chords.append((note.start, [p for p in chords[-1][1] if p[1] > note.start + 0.08] if chords else []))
         chords[-1][1].append((written - f.GRID_LOWEST_PITCH, note.end))
@@ -163,7 +175,9 @@ def targets_for(notes):
         left = length - doubt - (note.slide_seconds / 2 if abs(note.slide_to) > 0.7 else 0)
         if not note.sure_end:
             left = min(left, max(0.11, 0.6 * length))
-        sounding[(age > -doubt) & (age < length + doubt + (0.016 if note.sure_end else 0.1)) & (sounding == 0)] = UNKNOWN
+        sounding[(age > -doubt) & (age < length + doubt + (0.016 if note.sure_end else 0.1)) & (sounding == 0)] = (
+            UNKNOWN
+        )
         sounding[(age >= heard) & (age < left)] = 1
         beginning[(age > -doubt - 0.016) & (age <= -doubt)] = 0
         beginning[(age > -doubt) & (age < (heard + 0.1 if note.sure_strokes else length))] = UNKNOWN

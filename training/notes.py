@@ -1,7 +1,7 @@
 """Train the note network.
 
-    python -m training.notes clips CORPUS WORK [--hold-out]   render labelled clips into the folder WORK
-    python -m training.notes fit WORK [--resume]              fit the network to them and ship it
+python -m training.notes clips CORPUS WORK [--hold-out]   render labelled clips into the folder WORK
+python -m training.notes fit WORK [--resume]              fit the network to them and ship it
 """
 
 import argparse
@@ -47,7 +47,9 @@ class Network(nn.Module):
             winners = (inputs @ weight[: net.POOLED_UNITS].T).max(1).indices
             rows = (clip[..., None] * PITCHES + winners) * frames + torch.arange(frames)[:, None]
             winning = inputs.flatten(0, 2).index_select(0, rows.flatten()).view(clips, frames, net.POOLED_UNITS, -1)
-        pooled = torch.relu(torch.einsum("cfut,ut->cfu", winning, weight[: net.POOLED_UNITS]) + bias[: net.POOLED_UNITS])
+        pooled = torch.relu(
+            torch.einsum("cfut,ut->cfu", winning, weight[: net.POOLED_UNITS]) + bias[: net.POOLED_UNITS]
+        )
         pooled = pooled.repeat_interleave(chosen.shape[1], 0)
         shared = torch.relu(functional.linear(inputs, weight[-net.SHARED_UNITS :], bias[-net.SHARED_UNITS :]))
         shared = functional.pad(shared, (0, 0, 0, 0, 19, 19)).flatten(0, 1)
@@ -67,7 +69,9 @@ class Network(nn.Module):
             local=joined(self.local.weight * 255 / 64, self.local.bias - self.local.weight.sum(1) * 96 / 64),
             input_gates=joined(gru.weight_ih_l0, gru.bias_ih_l0),
             memory_gates=joined(gru.weight_hh_l0, gru.bias_hh_l0),
-            **{name: joined(getattr(self, name).weight, getattr(self, name).bias) for name in ("mix", "head", "output")},
+            **{
+                name: joined(getattr(self, name).weight, getattr(self, name).bias) for name in ("mix", "head", "output")
+            },
         )
 
 
@@ -110,10 +114,14 @@ def _batch(random, files, inputs):
 
 def _losses(logits, targets, weights):
     known, values = (targets != UNKNOWN) * weights[:, None], targets.float()
-    surprise = functional.binary_cross_entropy_with_logits(logits[..., :2], values[..., :2].clamp(max=1), reduction="none")
+    surprise = functional.binary_cross_entropy_with_logits(
+        logits[..., :2], values[..., :2].clamp(max=1), reduction="none"
+    )
     surprise = surprise * known[..., :2]
     age_error = (torch.sigmoid(logits[..., 2]) - values[..., 2] / 250).abs() * known[..., 2]
-    return torch.stack([surprise[..., 0].mean(), 3 * (surprise[..., 1] * (1 + (targets[..., 1] == 1))).mean(), 2 * age_error.mean()])
+    return torch.stack(
+        [surprise[..., 0].mean(), 3 * (surprise[..., 1] * (1 + (targets[..., 1] == 1))).mean(), 2 * age_error.mean()]
+    )
 
 
 def fit(arguments):

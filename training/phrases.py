@@ -46,7 +46,9 @@ def _pitches(random, shape, centre, count):
         elif shape == "repeats":
             step += direction * random.choice([0, 1, 2], p=[0.65, 0.25, 0.1])
         elif shape == "leaps":
-            step += direction * random.choice([1, 2, 3, 4, 5, 7, 9, 11], p=[0.12, 0.3, 0.16, 0.1, 0.1, 0.14, 0.05, 0.03])
+            step += direction * random.choice(
+                [1, 2, 3, 4, 5, 7, 9, 11], p=[0.12, 0.3, 0.16, 0.1, 0.1, 0.14, 0.05, 0.03]
+            )
         else:
             step += direction * random.choice([0, 1, 2, 3, 4, 7], p=[0.1, 0.66, 0.13, 0.05, 0.03, 0.03])
 
@@ -84,7 +86,10 @@ def _line(random, start, centre, slow):
 
 def _glissando(random, start, centre):
     pitch, semitones = int(np.clip(centre, 62, 92)), random.choice([-1, 1]) * random.integers(2, 10)
-    wait, seconds = random.choice([0, random.uniform(0.1, 0.5)]), max(0.4, abs(semitones) / log_uniform(random, 1.5, 14))
+    wait, seconds = (
+        random.choice([0, random.uniform(0.1, 0.5)]),
+        max(0.4, abs(semitones) / log_uniform(random, 1.5, 14)),
+    )
     end = start + wait + min(seconds, 3) + random.uniform(0, 0.5)
     return [Note(start, end, pitch, glide=(wait, seconds, semitones))], end
 
@@ -108,12 +113,16 @@ def _add_stops(random, line):
     for index, note in enumerate(line):
         if random.random() > share or note.end - note.start < 0.12 or (added and added[-1].end > note.start + 0.03):
             continue
-        interval = random.choice([2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 16], p=np.array([1, 6, 6, 3, 2, 5, 6, 6, 2, 5, 1, 1]) / 44)
+        interval = random.choice(
+            [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 16], p=np.array([1, 6, 6, 3, 2, 5, 6, 6, 2, 5, 1, 1]) / 44
+        )
         covered = line[index : index + random.choice([1, 1, 1, 2, 4])]
         pitch = note.pitch + (interval if random.random() < 0.3 else -interval)
-        if not 55 <= pitch <= 96 or any(pitch == other.pitch for other in line[max(0, index - 1) : index + len(covered) + 1]):
+        if not 55 <= pitch <= 96 or any(
+            pitch == other.pitch for other in line[max(0, index - 1) : index + len(covered) + 1]
+        ):
             continue
-        start = note.start + random.normal(0, 0.012)
+        start = max(0.0, note.start + random.normal(0, 0.012))
         if chords and pitch < note.pitch and note.end - note.start > 0.3:
             lower, roll = pitch, random.uniform(0.02, 0.12)
             for _ in range(random.integers(1, 3)):
@@ -123,7 +132,7 @@ def _add_stops(random, line):
             note.start, note.slide_from = note.start + roll, 0
             start += roll * random.choice([0, 0.5, 1])
         attack = "bow" if note.attack == "slur" else note.attack
-        added.append(Note(max(start, 0), covered[-1].end, pitch, attack, note.level_db + random.normal(-1, 3)))
+        added.append(Note(start, covered[-1].end, pitch, attack, note.level_db + random.normal(-1, 3)))
     return line + added
 
 
@@ -144,7 +153,9 @@ def compose(random, seconds, slow=False):
 def accompany(random, melody, seconds):
     """Up to four other voices: mostly below the melody, and often changing with it."""
     notes, together = [], random.random() < 0.7
-    for depth in random.permutation([5, 10, 19, 26, -3] if random.random() < 0.3 else [5, 11, 20])[: random.integers(2, 5)]:
+    for depth in random.permutation([5, 10, 19, 26, -3] if random.random() < 0.3 else [5, 11, 20])[
+        : random.integers(2, 5)
+    ]:
         if together:
             starts = [n.start + random.normal(0, 0.035) for n in melody if random.random() < 0.85]
             starts += list(random.uniform(0, seconds, 3))
@@ -156,8 +167,12 @@ def accompany(random, melody, seconds):
                 kept.append(start)
         for start, end in zip(kept, [*kept[1:], seconds], strict=False):
             above = min(melody, key=lambda n, start=start: abs(n.start - start)).pitch
-            intervals = np.array([-8, -5, -4, -3, 0, 2, 3, 4, 5, 7, 8, 9, 10, 12, 12, 14, 15, 16, 17, 19, 19, 21, 24, 24, 28, 31])
+            intervals = np.array(
+                [-8, -5, -4, -3, 0, 2, 3, 4, 5, 7, 8, 9, 10, 12, 12, 14, 15, 16, 17, 19, 19, 21, 24, 24, 28, 31]
+            )
             odds = np.exp(-(((intervals - depth) / 3.5) ** 2) / 2)
             pitch = max(30, above - random.choice(intervals, p=odds / odds.sum()))
-            notes.append(Note(start, max(start + 0.1, end - random.exponential(0.03)), int(pitch), level_db=random.normal(0, 3)))
+            notes.append(
+                Note(start, max(start + 0.1, end - random.exponential(0.03)), int(pitch), level_db=random.normal(0, 3))
+            )
     return notes

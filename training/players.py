@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numba
 import numpy as np
@@ -12,6 +13,7 @@ from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.pitch import to_hz
 from training import rooms
 from training.corpus import read_at_engine_rate, rows
+from training.phrases import Note
 from training.rooms import gain, log_uniform, rms
 
 _STEP = 32  # samples between the points of a control curve
@@ -109,22 +111,38 @@ class Player:
 
     def __init__(self, random, samples, detune, bare=False):
         self.random, self.samples, self.detune, self.bare = random, samples, detune, bare
-        self.vibrato_semitones = random.choice([0, random.uniform(0.05, 0.3), random.uniform(0.2, 0.6)], p=[0.25, 0.5, 0.25])
+        self.vibrato_semitones = random.choice(
+            [0, random.uniform(0.05, 0.3), random.uniform(0.2, 0.75)], p=[0.25, 0.5, 0.25]
+        )
         self.vibrato_hz = random.uniform(4.5, 7.5)
         self.intonation_semitones = random.uniform(0.02, 0.14)
         self.attack_seconds = log_uniform(random, 0.008, 0.06)
         self.scratch = 0 if bare else log_uniform(random, 0.1, 1.2)
+        self.pressing = random.choice([0.02, 0.5], p=[0.75, 0.25])  # a heavy bow starts a note flat
+        self.untidiness = 0 if bare else random.choice([0.03, 0.45])
         self.slope = random.uniform(0.5, 1.6)
         self.partials = random.choice([1, 3, 6, 10, 40, 40]) if bare else 40
         self.bow_noise = 0 if bare else gain(random.uniform(-40, -14))
 
     def play(self, notes, seconds):
         sound = np.zeros(int((seconds + 6) * RATE_HZ), np.float32)
-        for note in notes:
+        slips = [slip for before, note in pairwise(notes) if (slip := self._slip(before, note))]
+        for note in [*notes, *slips]:
             tone = self._tone(note) * gain(note.level_db)
             first = int(note.start * RATE_HZ)
             sound[first : first + len(tone)] += tone[: len(sound) - first]
         return sound[: int(seconds * RATE_HZ)]
+
+    def _slip(self, before, note):
+        """Finger and bow do not change together, so something else sounds for a moment. It is not a note."""
+        random, length = self.random, min(before.end - before.start, note.end - note.start)
+        if note.attack != "bow" or length < 0.2 or note.start < before.end - 0.01 or random.random() > self.untidiness:
+            return None
+        seconds = random.uniform(0.012, min(0.045, length / 8))
+        before.end = min(before.end, note.start - seconds)
+        open_string = max([55, *(pitch for pitch in rooms.OPEN_STRINGS if pitch <= note.pitch)])
+        pitch = random.choice([before.pitch, open_string, note.pitch + 12, note.pitch + random.uniform(-3, 3)])
+        return Note(note.start - seconds, note.start, min(pitch, 108), level_db=note.level_db - random.uniform(5, 16), slurs_on=True)
 
     def _tone(self, note):
         random, length = self.random, note.end - note.start
@@ -143,7 +161,7 @@ class Player:
         if note.attack == "pluck":
             note.end, note.sure_end = min(note.end, note.start + max(0.08, sample.end - sample.start)), False
         spare = sample.end - sample.start - 0.2 - (1.3 + abs(note.glide[2]) / 8) * length
-        if note.attack != "pluck" and spare > 0 and (note.attack == "slur" or random.random() < 0.45):
+        if note.attack != "pluck" and spare > 0 and (note.attack == "slur" or random.random() < 0.4):
             start, envelope = sample.start + 0.15 + random.uniform(0, spare), self._envelope(note, seconds)
         else:
             start, envelope = sample.start, _ease(seconds / 0.003)
@@ -154,7 +172,9 @@ class Player:
     def _choose_sample(self, note):
         kinds = ("pluck",) if note.attack == "pluck" else ("plain", "vibrato")
         needed = 0 if note.attack == "pluck" else (1.25 + abs(note.glide[2]) / 8) * (note.end - note.start)
-        near = [s for s in self.samples if s.kind in kinds and abs(s.pitch - note.pitch) < 3.5 and s.end - s.start > needed]
+        near = [
+            s for s in self.samples if s.kind in kinds and abs(s.pitch - note.pitch) < 3.5 and s.end - s.start > needed
+        ]
         return near[self.random.integers(len(near))] if near else None
 
     def _pitch_curve(self, note, seconds, vibrato):
@@ -169,6 +189,8 @@ class Player:
         if not self.bare:
             pitch += random.normal(0, 0.25) * np.exp(-seconds / random.uniform(0.01, 0.05))
             pitch += 0.04 * _wander(random, len(seconds), 0.25)
+            if note.attack in ("bow", "accent") and length > 0.25 and random.random() < self.pressing:
+                pitch -= random.uniform(0.3, 1.6) * np.exp(-seconds / random.uniform(0.015, 0.06))
         return pitch
 
     def _envelope(self, note, seconds):
@@ -186,8 +208,12 @@ class Player:
             envelope *= 1 + random.uniform(0, 2) * np.exp(-seconds / 0.06)
         elif note.attack == "bow":
             envelope *= 1 - random.uniform(0, 0.75) * np.exp(-seconds / (length * random.uniform(0.05, 0.4)))
+            if length > 0.4 and random.random() < 0.25:  # it creeps in
+                envelope *= gain(-random.uniform(6, 20) * np.exp(-seconds / random.uniform(0.04, 0.15)))
         if not note.slurs_on:
-            envelope *= 1 - random.uniform(0, 0.75) * _ease((seconds - length) / min(length / 2, log_uniform(random, 0.02, 0.3)) + 1)
+            envelope *= 1 - random.uniform(0, 0.75) * _ease(
+                (seconds - length) / min(length / 2, log_uniform(random, 0.02, 0.3)) + 1
+            )
         return envelope * gain(1.8 * _wander(random, len(seconds), 0.22))
 
     def _scrape(self, note, count):
@@ -225,7 +251,11 @@ def play_accompaniment(random, notes, seconds, detune):
         length = note.end - note.start
         times = np.arange(0, length + 0.25, _STEP_SECONDS)
         orders = np.arange(1, max(2, min(28, int(7000 / to_hz(note.pitch)))))[:, None]
-        levels = orders**-slope * random.lognormal(0, 0.6, orders.shape) / (1 + (orders * to_hz(note.pitch) / formant_hz) ** 1.5)
+        levels = (
+            orders**-slope
+            * random.lognormal(0, 0.6, orders.shape)
+            / (1 + (orders * to_hz(note.pitch) / formant_hz) ** 1.5)
+        )
         if not struck and random.random() < 0.3:
             levels[1:4:2] *= 0.1
         levels = levels / np.linalg.norm(levels) * np.exp(-np.maximum(times - length, 0) / random.uniform(0.015, 0.05))
@@ -233,7 +263,9 @@ def play_accompaniment(random, notes, seconds, detune):
         if struck:
             levels *= _ease(times / 0.003) * np.exp(-times * random.uniform(1, 4) * orders**0.5)
         else:
-            levels *= _ease(times / (random.uniform(0.012, 0.06) * orders**0.3)) * gain(1.5 * _wander(random, len(times), 0.2))
+            levels *= _ease(times / (random.uniform(0.012, 0.06) * orders**0.3)) * gain(
+                1.5 * _wander(random, len(times), 0.2)
+            )
             pitch += 0.04 * _wander(random, len(times), 0.1) + random.choice([0, 0, 0.12]) * np.sin(33 * times)
         tone = _add_partials(to_hz(pitch), levels, random.uniform(0, 7, len(orders)), 3e-4 * struck)
         first = int(note.start * RATE_HZ)

@@ -24,7 +24,9 @@ def log_uniform(random, low, high):
 
 def _ring(hz, decay_seconds, length, phase=0.0):
     seconds = np.arange(length, dtype=np.float32) / RATE_HZ
-    return np.exp(-seconds / np.float32(decay_seconds)) * np.cos(np.float32(2 * np.pi * hz) * seconds + np.float32(phase))
+    return np.exp(-seconds / np.float32(decay_seconds)) * np.cos(
+        np.float32(2 * np.pi * hz) * seconds + np.float32(phase)
+    )
 
 
 def body(random, strength=1.0):
@@ -99,7 +101,9 @@ def hum(random, length):
     slope, even = random.uniform(0.3, 2), random.choice([1, 0.1])
     orders = np.arange(1, random.integers(2, 30))
     levels = random.lognormal(0, 0.6, len(orders)) * np.where(orders % 2, 1, even) / orders**slope
-    cycle = levels @ np.sin(np.outer(orders, np.arange(4096) * 2 * np.pi / 4096) + random.uniform(0, 7, (len(orders), 1)))
+    cycle = levels @ np.sin(
+        np.outer(orders, np.arange(4096) * 2 * np.pi / 4096) + random.uniform(0, 7, (len(orders), 1))
+    )
     sound = cycle[(np.arange(length) * mains_hz / RATE_HZ * 4096).astype(int) % 4096]
     return sound / rms(sound)
 

@@ -78,13 +78,16 @@ class Engine:
 
     def _hear(self, frame: Array, now: float, events: list[Event]) -> None:
         level_db, magnitudes, a4_hz = self._spectrum.process(frame), self._spectrum.magnitudes, self._tuning.a4_hz
-        beliefs = self._proposer.process(self._features.process(frame, magnitudes, a4_hz))
-        changes, voices = self._decisions.process(beliefs, magnitudes, level_db, a4_hz, now), self._decisions.voices
+        planes = self._features.process(frame, magnitudes, a4_hz)
+        beliefs = self._proposer.process(planes)
+        changes, voices = self._decisions.process(beliefs, planes, magnitudes, level_db, a4_hz, now), self._decisions.voices
         self._meter.process(voices, magnitudes, level_db, [])
         self._announce(changes, events)
         for voice in voices:
             harmonics = voice.harmonics
-            events.append(Expression(now, voice.id, harmonics.hz, voice.recent_cents[-1], voice.level_db, harmonics.brightness))
+            events.append(
+                Expression(now, voice.id, harmonics.hz, voice.recent_cents[-1], voice.level_db, harmonics.brightness)
+            )
         events += self._fingering.process(now)
 
     def _announce(self, changes: list[Voice], events: list[Event]) -> None:
@@ -92,7 +95,16 @@ class Engine:
             if voice.end_seconds is None:
                 held = [other for other in self._decisions.voices if other is not voice]
                 hand = self._fingering.begin(voice, held)
-                events.append(NoteOn(voice.start_seconds, voice.id, voice.pitch, max(1, round(self._settings.notes.loudness(voice.level_db))), *hand, voice.slurred))
+                events.append(
+                    NoteOn(
+                        voice.start_seconds,
+                        voice.id,
+                        voice.pitch,
+                        max(1, round(self._settings.notes.loudness(voice.level_db))),
+                        *hand,
+                        voice.slurred,
+                    )
+                )
             else:
                 events.append(NoteOff(voice.end_seconds, voice.id))
                 if a4_hz := implied_a4_hz(voice):
@@ -104,5 +116,7 @@ def _mono(block: Any) -> Array:
     if samples.ndim == 2 and samples.shape[1] == 1:
         samples = samples[:, 0]
     if samples.ndim != 1 or samples.dtype.kind not in "fi":
-        raise Error(f"A block must be one channel of samples, not {samples.dtype} of shape {samples.shape}; pass block[:, 0].")
+        raise Error(
+            f"A block must be one channel of samples, not {samples.dtype} of shape {samples.shape}; pass block[:, 0]."
+        )
     return samples / np.iinfo(samples.dtype).max if samples.dtype.kind == "i" else samples

@@ -1,13 +1,13 @@
 """The stages that can be replaced, and what a replacement must do."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from rtviolin_engine.framing import BIN_HZ
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.network import NoteNetwork
-from rtviolin_engine.notes.settings import DecisionSettings, TrackerSettings, WhitenessSettings
+from rtviolin_engine.notes.settings import DecisionSettings, PatienceSettings, TrackerSettings, WhitenessSettings
 from rtviolin_engine.notes.tracker import TRACKED_BINS, NoteTracker
 from rtviolin_engine.notes.whiteness import WhitenessTest
 from rtviolin_engine.timbre.harmonic_fit import FitSettings, HarmonicFit, Harmonics
@@ -50,4 +50,5 @@ class Stages:
     tracker: Callable[[int], Tracker] = lambda most_notes: NoteTracker(most_notes, TrackerSettings())
     chord_test: Callable[[], ChordTest] = lambda: WhitenessTest(TRACKED_BINS, BIN_HZ, WhitenessSettings())
     fit: Callable[[float], PartialFit] = lambda bandwidth_hz: HarmonicFit(bandwidth_hz, FitSettings())
-    decisions: DecisionSettings = DecisionSettings()  # noqa: RUF009  (frozen)
+    decisions: DecisionSettings = field(default_factory=DecisionSettings)
+    patience: PatienceSettings = field(default_factory=PatienceSettings)

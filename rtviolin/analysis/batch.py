@@ -49,21 +49,32 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
     separate = {name: paths for name, target in (("midi-file", to.midi_file),) if (paths := _each(target, audio))}
     if not joined and not separate and not job.config.outputs:
         joined["list"] = "-"
-    files: list[PathLike] = [*(t for t in joined.values() if t != "-"), *(p for paths in separate.values() for p in paths)]
+    files: list[PathLike] = [
+        *(t for t in joined.values() if t != "-"),
+        *(p for paths in separate.values() for p in paths),
+    ]
     refuse_overwriting([*audio, *other_inputs], [*files, *job.config.outputs.values()])
     for file in files:  # fail now, not after the work
         Draft(file).discard()
     with TemporaryDirectory(prefix="rtviolin-") as folder:
-        scratch = [{name: os.path.join(folder, f"{i}.{name}") for name in [*joined, *separate]} for i in range(len(audio))]
+        scratch = [
+            {name: os.path.join(folder, f"{i}.{name}") for name in [*joined, *separate]} for i in range(len(audio))
+        ]
         done = _run(audio, job, scratch)
         for name, paths in separate.items():
             for index in done:
-                with replacing(paths[index]) as draft, open(scratch[index][name], "rb") as part, open(draft, "wb") as whole:
+                with (
+                    replacing(paths[index]) as draft,
+                    open(scratch[index][name], "rb") as part,
+                    open(draft, "wb") as whole,
+                ):
                     shutil.copyfileobj(part, whole)
         for name, target in joined.items() if done else ():
             with _text_file(target) as out:
                 for index in done:
-                    _append(name, scratch[index][name], str(audio[index]) if len(audio) > 1 else None, index == done[0], out)
+                    _append(
+                        name, scratch[index][name], str(audio[index]) if len(audio) > 1 else None, index == done[0], out
+                    )
     return len(done) == len(audio)
 
 

@@ -34,4 +34,6 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     except OSError as error:
-        sys.exit(f"{error.filename or 'The output'}: {error.strerror or error}. Check the file, and the room on its disk.")
+        sys.exit(
+            f"{error.filename or 'The output'}: {error.strerror or error}. Check the file, and the room on its disk."
+        )

@@ -16,7 +16,10 @@ def devices(midi_api: MidiApi = None) -> None:
     except Error as error:
         inputs = [str(error)]
     try:
-        ports = [f'"{VIRTUAL}"  a new port for your DAW', *(f'"{port}"' for port in ask("The MIDI system", list_ports, midi_api))]
+        ports = [
+            f'"{VIRTUAL}"  a new port for your DAW',
+            *(f'"{port}"' for port in ask("The MIDI system", list_ports, midi_api)),
+        ]
     except Error as error:
         ports = [str(error)]
     print("Audio inputs (--input):", *inputs, sep="\n  ")

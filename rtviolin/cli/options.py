@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from rtviolin_engine.score import Score
 
 ScoreFile = Annotated[Path | None, Option("--score", metavar="FILE", help="A MIDI or MusicXML score to follow.")]
-PartName = Annotated[str | None, Option("--part", metavar="NAME", help="The score's violin part, if not the one found.")]
+PartName = Annotated[
+    str | None, Option("--part", metavar="NAME", help="The score's violin part, if not the one found.")
+]
 ConfigName = Annotated[str | None, Option("--config", metavar="NAME|FILE", help="practice, daw, stage or a TOML file.")]
 A4 = Annotated[str | None, Option("--a4", metavar="HZ|auto", help="The tuning. auto follows 432 to 448 Hz.")]
 InputName = Annotated[str | None, Option("--input", metavar="NAME", help="Part of an input's name; see `devices`.")]
@@ -29,7 +31,9 @@ def override(config: "Config", section: str, **values: Any) -> "Config":
     return replace(config, **{section: replace(getattr(config, section), **given)})
 
 
-def settings_from(name: str | None, a4: str | None = None, midi_mode: str | None = None, plugins: list[str] | None = None) -> "Config":
+def settings_from(
+    name: str | None, a4: str | None = None, midi_mode: str | None = None, plugins: list[str] | None = None
+) -> "Config":
     from rtviolin.formats.config import load_config
     from rtviolin.settings import Config
 

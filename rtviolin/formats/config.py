@@ -23,7 +23,9 @@ def load_config(name_or_path: PathLike) -> Config:
     table = _read_table(path, "config")
     if isinstance(name := table.get("instrument"), str):
         beside = path.parent / name
-        table["instrument"] = _read_table(_find(beside if beside.is_file() else name, SHIPPED / "instruments", "instrument"), "instrument")
+        table["instrument"] = _read_table(
+            _find(beside if beside.is_file() else name, SHIPPED / "instruments", "instrument"), "instrument"
+        )
     try:
         return _validate(_tidy(table, Config, ""))
     except Error as error:
@@ -46,7 +48,9 @@ def _read_table(path: Path, kind: str) -> dict[str, Any]:
         raise Error(f"{path}: this is not valid TOML: {error}. Correct that line, or start from a preset.") from None
     table = {key.lower(): value for key, value in table.items()}
     if (version := table.pop("version", CONFIG_VERSION)) != CONFIG_VERSION:
-        raise Error(f"{path}: its version is {version!r}, and this rtviolin reads version {CONFIG_VERSION}. Upgrade rtviolin.")
+        raise Error(
+            f"{path}: its version is {version!r}, and this rtviolin reads version {CONFIG_VERSION}. Upgrade rtviolin."
+        )
     return table
 
 
@@ -87,5 +91,7 @@ def _validate(table: dict[str, Any]) -> Config:
         problems = error.errors()
         first = problems[0]
         key = ".".join(part for part in first["loc"] if isinstance(part, str) and "[" not in part and part != "float")
-        wanted = ", or ".join(p["msg"].removeprefix("Input should be ") for p in problems if p["input"] is first["input"])
+        wanted = ", or ".join(
+            p["msg"].removeprefix("Input should be ") for p in problems if p["input"] is first["input"]
+        )
         raise Error(f"{key} is {first['input']!r}; it should be {wanted}.") from None

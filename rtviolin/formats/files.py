@@ -32,7 +32,9 @@ def read_bytes(path: PathLike, kind: str, most_bytes: int, whole: bool = True) -
     if not data:
         raise Error(f"{path}: the file is empty. Save or export the {kind} again.")
     if whole and len(data) > most_bytes:
-        raise Error(f"{path}: it is over {most_bytes // 2**20} MB, too large for a {kind}. Check that it is the right file.")
+        raise Error(
+            f"{path}: it is over {most_bytes // 2**20} MB, too large for a {kind}. Check that it is the right file."
+        )
     return data
 
 

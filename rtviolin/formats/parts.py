@@ -11,7 +11,9 @@ from rtviolin_engine.score import DEFAULT_BPM, Bar, Score, ScoreNote
 MOST_NOTES = 500_000
 MOST_BARS = 50_000
 _VIOLIN_PROGRAMS = (40, 110)  # General MIDI's violin and fiddle, from 0
-_VIOLIN_NAME = re.compile(r"\b(violin[oeis]?|violons?|violín|violino|viool|geige|fiddle|skrzypce|vl|vln|vn|vno|vi)\b|скрипка")
+_VIOLIN_NAME = re.compile(
+    r"\b(violin[oeis]?|violons?|violín|violino|viool|geige|fiddle|skrzypce|vl|vln|vn|vno|vi)\b|скрипка"
+)
 _SECOND = re.compile(r"\b(2|2nd|ii|second|secondo)\b")
 
 

@@ -2,7 +2,8 @@
 
 import math
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any
@@ -10,12 +11,13 @@ from typing import Any
 from rtviolin.live.helper import leave_soon
 from rtviolin.live.ring import Ring
 from rtviolin.notices import listing
+from rtviolin.settings import InputSettings
 from rtviolin_engine.errors import Error
 
 # PortAudio's own default goes through a slower layer where one of these exists.
 _QUICK_HOSTS = ("JACK Audio Connection Kit", "Windows WASAPI")
 _NO_PORTAUDIO = (
-    "PortAudio, which opens the microphone, is not installed. On Debian or Ubuntu run: sudo apt-get install libportaudio2"
+    "PortAudio, which opens the microphone, is missing. On Debian or Ubuntu run: sudo apt-get install libportaudio2"
     if sys.platform == "linux"
     else "PortAudio, which opens the microphone, did not load. Run: pip install --force-reinstall sounddevice"
 )
@@ -55,19 +57,26 @@ class LossMeter:
         return round(gap_seconds * self._rate_hz) if gap_seconds > self._least_seconds else 0
 
 
-def _sounddevice() -> Any:
+@contextmanager
+def _portaudio() -> Iterator[Any]:
     try:
         import sounddevice
     except OSError:
         raise Error(_NO_PORTAUDIO) from None
-    return sounddevice
+    try:
+        yield sounddevice
+    finally:
+        leave_soon()
+        sounddevice._terminate()  # JACK waits for a client that has not said goodbye
 
 
 def _inputs(sounddevice: Any) -> dict[int, Device]:
     hosts = sounddevice.query_hostapis()
     defaults = [host["default_input_device"] for host in hosts if host["name"] in _QUICK_HOSTS]
     found = [info for info in sounddevice.query_devices() if info["max_input_channels"]]
-    default = next((index for index in [*defaults, sounddevice.default.device[0], *(i["index"] for i in found)] if index >= 0), -1)
+    default = next(
+        (index for index in [*defaults, sounddevice.default.device[0], *(i["index"] for i in found)] if index >= 0), -1
+    )
     return {
         info["index"]: Device(
             f"{info['name']}, {hosts[info['hostapi']]['name']}",
@@ -91,18 +100,31 @@ def _find(sounddevice: Any, wanted: str | None) -> tuple[int, Device]:
         index = sounddevice.query_devices(wanted, "input")["index"]
     except ValueError as error:
         cause = "Several audio inputs match" if "Multiple" in str(error) else "No audio input matches"
-        raise Error(f'{cause} "{wanted}". Choose one of {listing([device.name for device in inputs.values()])}.') from None
+        raise Error(
+            f'{cause} "{wanted}". Choose one of {listing([device.name for device in inputs.values()])}.'
+        ) from None
     return index, inputs[index]
 
 
 def list_inputs(connection: Connection) -> None:
-    connection.send(list(_inputs(_sounddevice()).values()))
+    with _portaudio() as sounddevice:
+        connection.send(list(_inputs(sounddevice).values()))
 
 
-def serve_input(connection: Connection, ring: Ring, wanted: str | None, channel: int, block_samples: int, rate_hz: int | None) -> None:
+def serve_input(connection: Connection, ring: Ring, settings: InputSettings, rate_hz: int | None) -> None:
     """Open the device, answer with its description, and copy into the ring until the pipe closes."""
-    sounddevice = _sounddevice()
-    index, device = _find(sounddevice, wanted)
+    with _portaudio() as sounddevice:
+        stream, device = _open(sounddevice, ring, settings, rate_hz)
+        with closing(stream):
+            connection.send(device)
+            with suppress(EOFError, OSError):
+                connection.recv()
+            leave_soon()
+
+
+def _open(sounddevice: Any, ring: Ring, settings: InputSettings, rate_hz: int | None) -> tuple[Any, Device]:
+    channel, block_samples = settings.channel, settings.block_samples
+    index, device = _find(sounddevice, settings.device)
     if channel > device.channels:
         raise Error(f'"{device.name}" has no channel {channel}. Choose one from 1 to {device.channels}.')
     rate_hz = rate_hz or device.rate_hz
@@ -119,10 +141,7 @@ def serve_input(connection: Connection, ring: Ring, wanted: str | None, channel:
         stream = sounddevice.InputStream(rate_hz, block_samples, index, channels, "float32", "low", callback=copy)
         stream.start()
     except sounddevice.PortAudioError as error:
-        raise Error(f'"{device.name}" did not open: {error.args[0]}. Close other programs that use it, or choose another.') from None
-    with suppress(EOFError, OSError):
-        connection.send(Device(device.name, device.channels, rate_hz, stream.latency))
-        connection.recv()
-    leave_soon()
-    stream.close()
-    sounddevice._terminate()  # JACK waits for a client that has not said goodbye
+        raise Error(
+            f'"{device.name}" did not open: {error.args[0]}. Close other programs that use it, or choose another.'
+        ) from None
+    return stream, Device(device.name, device.channels, rate_hz, stream.latency)

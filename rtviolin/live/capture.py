@@ -12,7 +12,7 @@ from rtviolin.settings import InputSettings
 class Capture:
     def __init__(self, settings: InputSettings) -> None:
         self._settings, self._ring = settings, Ring()
-        self._helper = Helper(serve_input, self._ring, settings.device, settings.channel, settings.block_samples, None)
+        self._helper = Helper(serve_input, self._ring, settings, None)
         self.device: Device = self._helper.answer("The audio system")
 
     def read(self) -> tuple[int, NDArray[np.float32]]:

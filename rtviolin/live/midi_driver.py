@@ -11,7 +11,9 @@ from rtviolin.notices import listing
 from rtviolin_engine.errors import Error
 
 VIRTUAL = "virtual"
-_NO_SYSTEM = "No MIDI system is running. Load ALSA's sequencer (sudo modprobe snd-seq) or start JACK; --osc needs neither."
+_NO_SYSTEM = (
+    "No MIDI system is running. Load ALSA's sequencer (sudo modprobe snd-seq) or start JACK; --osc needs neither."
+)
 _DRAIN_SECONDS = 0.15  # JACK takes messages one period at a time
 
 
@@ -34,7 +36,9 @@ def _open(client: Any, wanted: str, virtual_name: str) -> str:
     ports = client.get_ports()
     if wanted.lower() == VIRTUAL:
         if sys.platform == "win32":
-            raise Error(f"Windows has no virtual MIDI ports. Install loopMIDI and name its port. Ports now: {listing(ports)}.")
+            raise Error(
+                f"Windows has no virtual MIDI ports. Install loopMIDI and name its port. Ports now: {listing(ports)}."
+            )
         client.open_virtual_port(virtual_name)
         return virtual_name
     found = [port for port in ports if port == wanted] or [port for port in ports if wanted.lower() in port.lower()]

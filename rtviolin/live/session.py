@@ -32,7 +32,9 @@ def run_session(config: Config, score: Score | None) -> None:
             signal.signal(number, lambda *_: stopping.set())
         gc.freeze()  # or a full collection would walk all of numba in the middle of a note
         sys.setswitchinterval(0.0005)
-        notify(f'Listening to "{capture.device.name}", channel {config.input.channel}, at {capture.device.rate_hz} Hz. Ctrl-C stops.')
+        notify(
+            f'Listening to "{capture.device.name}", channel {config.input.channel}, at {capture.device.rate_hz} Hz. Ctrl-C stops.'
+        )
         while not stopping.is_set():
             worker.step()
         worker.finish()

@@ -26,7 +26,9 @@ class Worker:
             self.gauges.skip(lost)
             self.gauges.overruns += 1
             seconds = lost / self._capture.device.rate_hz
-            notify(f"Overrun {self.gauges.overruns}: {seconds:.2f} s of sound was dropped. Close other programs if it recurs.")
+            notify(
+                f"Overrun {self.gauges.overruns}: {seconds:.2f} s of sound was dropped. Close other programs if it recurs."
+            )
         if len(block):
             if events := self._engine.process(block):
                 self._outputs.call("send", events)
@@ -34,7 +36,9 @@ class Worker:
         if time.monotonic() >= self._next_status:
             self._next_status = time.monotonic() + _STATUS_SECONDS
             midi = self._outputs.lanes.get("midi")
-            self._outputs.call("show", self.gauges.status(getattr(midi and midi.output, "port_name", ""), "", self._engine.a4_hz))
+            self._outputs.call(
+                "show", self.gauges.status(getattr(midi and midi.output, "port_name", ""), "", self._engine.a4_hz)
+            )
         time.sleep(_POLL_SECONDS)
 
     def finish(self) -> None:

@@ -33,7 +33,9 @@ class Output:
 def open_output(name: str, target: str, config: Config) -> Output:
     installed = entry_points(group="rtviolin.outputs")
     if name not in installed.names:
-        raise Error(f'There is no output "{name}". Install its package, or choose one of {listing(sorted(installed.names))}.')
+        raise Error(
+            f'There is no output "{name}". Install its package, or choose one of {listing(sorted(installed.names))}.'
+        )
     try:
         return installed[name].load()(target, config)
     except Error:

@@ -41,8 +41,19 @@ class JsonLinesOutput(Output):
 def note_row(note: PlayedNote) -> list[object]:
     on, hand, technique, match = note.on, note.fingering, note.technique, note.match
     row = [on.id, round(on.time, 4), round(note.end_seconds or 0, 4), on.pitch, note_name(on.pitch), on.velocity]
-    row += [round(note.cents, 1), round(note.level_db, 1), hand.string, hand.finger, hand.position, getattr(hand, "confidence", "")]
-    row += [technique.technique, int(technique.vibrato), technique.vibrato_hz, technique.vibrato_cents] if technique else [""] * 4
+    row += [
+        round(note.cents, 1),
+        round(note.level_db, 1),
+        hand.string,
+        hand.finger,
+        hand.position,
+        getattr(hand, "confidence", ""),
+    ]
+    row += (
+        [technique.technique, int(technique.vibrato), technique.vibrato_hz, technique.vibrato_cents]
+        if technique
+        else [""] * 4
+    )
     return [as_text_cell(cell) for cell in [*row, *([match.verdict, match.index] if match else ["", ""])]]
 
 

@@ -91,7 +91,15 @@ class MidiTranslator:
         ending = {getattr(events[i], "id", -1) for i in takewhile(lambda i: isinstance(events[i], NoteOff), later)}
         first = next((e for i in later if isinstance(e := events[i], Expression) and e.id == event.id), None)
         fingering = (event.string, event.finger, event.position)
-        note = _Note(self._channel_for(event.string, ending), event.pitch, event.pitch, event.velocity, fingering, event.velocity, 64)
+        note = _Note(
+            self._channel_for(event.string, ending),
+            event.pitch,
+            event.pitch,
+            event.velocity,
+            fingering,
+            event.velocity,
+            64,
+        )
         if first:
             note.semitones, note.brightness = first.cents / 100, 127 * first.brightness
         self._notes[event.id] = note

@@ -95,7 +95,9 @@ class LiveFingering:
     def _revise(self, now: float, finals: int) -> list[Event]:
         trellis, self._stale = self._trellis(), False
         events: list[Event] = []
-        for index, (step, state, odds) in enumerate(zip(self._open, best_path(trellis), marginals(trellis), strict=True)):
+        for index, (step, state, odds) in enumerate(
+            zip(self._open, best_path(trellis), marginals(trellis), strict=True)
+        ):
             strings = step.hands[:, STRING]
             confidence = min(1.0, float(odds[strings == strings[state]].sum()))
             if index < finals or state != step.state or abs(confidence - step.confidence) > _CONFIDENCE_STEP:

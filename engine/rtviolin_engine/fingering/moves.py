@@ -5,8 +5,6 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STOP, STRING, hands_for
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array, kernel

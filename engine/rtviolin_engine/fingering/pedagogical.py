@@ -23,7 +23,12 @@ class PedagogicalCosts:
         semitones = _SEMITONES[hands[:, POSITION]]
         height, first, third, half = VIOLIN_WEIGHTS[4:]
         # Height counts from first position: as printed, it would outweigh the charge for half position.
-        return height * np.maximum(semitones, 2) + first * (semitones == 2) + third * (semitones == 5) + half * (semitones == 1)
+        return (
+            height * np.maximum(semitones, 2)
+            + first * (semitones == 2)
+            + third * (semitones == 5)
+            + half * (semitones == 1)
+        )
 
     def move(self, before: Array, after: Array, context: Context) -> Array:
         return _moves(before, after, context.interval, math.sqrt(_EASY_SECONDS / context.gap_seconds))

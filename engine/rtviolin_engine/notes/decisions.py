@@ -1,6 +1,5 @@
 """Turns beliefs about each pitch into notes that begin and end."""
 
-from collections import deque
 from collections.abc import Iterator
 from itertools import count, pairwise
 
@@ -9,9 +8,10 @@ import numpy as np
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.notes.evidence import Witnesses, log_odds
-from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
+from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES, clarity_at
 from rtviolin_engine.notes.floor import NoiseFloor
 from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING, SOUNDING
+from rtviolin_engine.notes.patience import Patience
 from rtviolin_engine.notes.settings import FloorSettings
 from rtviolin_engine.notes.spectrum import LONG
 from rtviolin_engine.pitch import to_hz
@@ -31,33 +31,41 @@ class NoteDecisions:
         self._tracker = tracker
         self._witnesses = Witnesses(tracker, stages.chord_test(), max(pitches.start, LOWEST_PITCH), settings)
         self._floor = NoiseFloor(FloorSettings())
+        self._patience = Patience(caution, stages.patience)
         self._steady_frames = np.zeros(PITCHES, np.int64)
         self._proposed = np.zeros(PITCHES, np.int64)
-        self._levels_db: deque[float] = deque(maxlen=_DIP_FRAMES)
         self._ids = count(1)
         self.voices: list[Voice] = []
         self.reset()
 
     def reset(self) -> None:
         self._floor.reset()
+        self._patience.reset()
         self._tracker.reset()
         self._steady_frames[:] = 0
-        self._levels_db.clear()
         self.voices.clear()
 
-    def process(self, beliefs: Array, magnitudes: Array, level_db: float, a4_hz: float, now: float) -> list[Voice]:
+    def process(self, beliefs: Array, planes: Array, magnitudes: Array, level_db: float, a4_hz: float, now: float) -> list[Voice]:
         """The voices that began or ended, in order. Those that ended have `end_seconds`."""
         settings, spectrum = self._settings, magnitudes[LONG]
         self._tracker.process(spectrum)
         self._floor.process(spectrum, bool(self.voices))
-        self._levels_db.append(level_db)
+        self._patience.process(level_db, bool(self.voices), now)
         for voice in self.voices:
             self._follow(voice, beliefs, now)
         changes: list[Voice] = []
-        found = _propose(beliefs, *self._columns, settings.least_belief, settings.steady_belief, self._steady_frames, self._proposed)
+        found = _propose(
+            beliefs, *self._columns, settings.least_belief, settings.steady_belief, self._steady_frames, self._proposed
+        )
+        waiting = self._patience.waiting
         for column in self._proposed[:found].tolist():
-            if self._is_new_note(column, beliefs, spectrum, a4_hz, now):
-                changes += self._begin(column, beliefs, a4_hz, now)
+            if column not in waiting and self._is_new_note(column, beliefs, spectrum, a4_hz, now):
+                waiting[column] = now, max(0.0, now - float(beliefs[AGE, column]) * AGE_SECONDS)
+        for column in sorted(waiting):
+            if beliefs[SOUNDING, column] < settings.waiting_belief:
+                del waiting[column]
+            elif (start := self._patience.admit(column, clarity_at(planes, column), now)) is not None:
+                changes += self._begin(column, start, beliefs, a4_hz, now)
         changes += [self._end(voice, voice.heard_seconds) for voice in self.voices[:] if self._is_over(voice, now)]
         return changes
 
@@ -95,7 +103,11 @@ class NoteDecisions:
     def _held(self, beliefs: Array, pitch: int) -> list[Voice]:
         """The voices that would go on sounding beside a new note."""
         least = self._settings.held_belief
-        return [v for v in self.voices if abs(v.home_pitch - pitch) > 1 and beliefs[SOUNDING, v.home_pitch - LOWEST_PITCH] > least]
+        return [
+            v
+            for v in self.voices
+            if abs(v.home_pitch - pitch) > 1 and beliefs[SOUNDING, v.home_pitch - LOWEST_PITCH] > least
+        ]
 
     def _is_new_note(self, column: int, beliefs: Array, spectrum: Array, a4_hz: float, now: float) -> bool:
         settings, pitch = self._settings, column + LOWEST_PITCH
@@ -117,10 +129,9 @@ class NoteDecisions:
             lead += self._witnesses.support(pitch, held, beliefs, spectrum, a4_hz)
         return lead > 0 and self._floor.clearance_db(spectrum, to_hz(pitch, a4_hz)) > settings.above_floor_db
 
-    def _begin(self, column: int, beliefs: Array, a4_hz: float, now: float) -> Iterator[Voice]:
+    def _begin(self, column: int, start: float, beliefs: Array, a4_hz: float, now: float) -> Iterator[Voice]:
         settings, pitch = self._settings, column + LOWEST_PITCH
-        start = max(0.0, now - float(beliefs[AGE, column]) * AGE_SECONDS + settings.start_bias_seconds)
-        start, same = min(start, now), self._voice_at(pitch)
+        same = self._voice_at(pitch)
         if same and same.tremolo:
             same.armed, same.stroke_seconds = False, start
             return
@@ -130,7 +141,8 @@ class NoteDecisions:
         held = [voice for voice in self._held(beliefs, pitch) if voice.frames]
         staying = (held + chord)[1 - settings.most_voices :]
         replaced = [self._end(voice, start) for voice in self.voices[:] if voice not in staying]
-        dip_db = self._levels_db[0] - min(self._levels_db)
+        levels_db = list(self._patience.levels_db)[-_DIP_FRAMES:]
+        dip_db = levels_db[0] - min(levels_db)
         voice = Voice(next(self._ids), pitch, start, a4_hz, pitch, self._tracker.add(to_hz(pitch, a4_hz)))
         voice.slurred = bool(replaced) and not same and dip_db < settings.slur_dip_db
         voice.stroke_seconds, voice.heard_seconds, voice.harmonics.hz = start, now, to_hz(pitch, a4_hz)
@@ -155,7 +167,9 @@ class NoteDecisions:
 
 
 @kernel
-def _propose(beliefs: Array, first: int, end: int, least: float, steady: float, steady_frames: Array, proposed: Array) -> int:
+def _propose(
+    beliefs: Array, first: int, end: int, least: float, steady: float, steady_frames: Array, proposed: Array
+) -> int:
     """List the columns worth a look, from the lowest up, and count how long each has sounded steadily."""
     found = 0
     for column in range(first, end):

@@ -88,6 +88,11 @@ class Features:
         return self.planes
 
 
+def clarity_at(planes: Array, column: int) -> float:
+    """How nearly the newest sound repeats at a pitch, from 0 to 1."""
+    return float(planes[PERIOD_PLANE : PERIOD_PLANE + 3, column + LOWEST_PITCH - GRID_LOWEST_PITCH].max())
+
+
 @kernel
 def _band_peak(magnitudes: Array, centre: float) -> float:
     """The largest magnitude within a sixth of a semitone of a fractional bin."""
@@ -99,7 +104,9 @@ def _band_peak(magnitudes: Array, centre: float) -> float:
 
 
 @kernel
-def _fill_spectra(magnitudes: Array, grid_hz: Array, stretch: float, loudest: float, trail: Array, planes: Array) -> float:
+def _fill_spectra(
+    magnitudes: Array, grid_hz: Array, stretch: float, loudest: float, trail: Array, planes: Array
+) -> float:
     now = magnitudes[MEDIUM, int(150 / BIN_HZ) : int(_TOP_HZ / BIN_HZ)].max()
     loudest = max(now, loudest * _RELEASE_PER_HOP, 1e-7)
     scale = np.float32(20 / math.log(10) / _RANGE_DB)

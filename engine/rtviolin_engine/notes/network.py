@@ -77,9 +77,19 @@ def _dense(weights: Array, source: Array, starts: Array, scratch: Array, first_r
             sums[p] = weights[unit, 0]
             sums[lanes + p] = weights[unit + 1, 0]
         for i in range(0, len(starts), 4):
-            a, b, c, d = np.uint64(starts[i]), np.uint64(starts[i + 1]), np.uint64(starts[i + 2]), np.uint64(starts[i + 3])
+            a, b, c, d = (
+                np.uint64(starts[i]),
+                np.uint64(starts[i + 1]),
+                np.uint64(starts[i + 2]),
+                np.uint64(starts[i + 3]),
+            )
             u0, u1, u2, u3 = weights[unit, i + 1], weights[unit, i + 2], weights[unit, i + 3], weights[unit, i + 4]
-            v0, v1, v2, v3 = weights[unit + 1, i + 1], weights[unit + 1, i + 2], weights[unit + 1, i + 3], weights[unit + 1, i + 4]
+            v0, v1, v2, v3 = (
+                weights[unit + 1, i + 1],
+                weights[unit + 1, i + 2],
+                weights[unit + 1, i + 3],
+                weights[unit + 1, i + 4],
+            )
             for p in range(lanes):
                 x0, x1, x2, x3 = source[a + p], source[b + p], source[c + p], source[d + p]
                 sums[p] += u0 * x0 + u1 * x1 + u2 * x2 + u3 * x3
@@ -106,7 +116,9 @@ def _sigmoid(x: np.float32) -> np.float32:
 
 
 @kernel
-def _forward(planes: Array, weights: tuple[Array, ...], sources: tuple[Array, ...], scratch: Array, beliefs: Array) -> None:
+def _forward(
+    planes: Array, weights: tuple[Array, ...], sources: tuple[Array, ...], scratch: Array, beliefs: Array
+) -> None:
     _dense(weights[0], planes.ravel(), sources[0], scratch, 0, 0.0)
     for unit in range(POOLED_UNITS):
         _row(scratch, _POOLED_ROW + unit)[:] = _row(scratch, unit).max()

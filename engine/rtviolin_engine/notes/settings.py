@@ -31,8 +31,8 @@ class NoteSettings:
 class DecisionSettings:
     """Beliefs are the network's probabilities; weights and margins are in log odds."""
 
-    hasty_log_odds: float = -2.0  # what a note needs at caution 0
-    wary_log_odds: float = 3.0  # and at caution 1
+    hasty_log_odds: float = -1.0  # what a note needs at caution 0
+    wary_log_odds: float = 3.4  # and at caution 1
     repeat_margin: float = 0.3
     overlap_margin: float = 0.5
     neighbour_margin: float = 1.0
@@ -50,10 +50,27 @@ class DecisionSettings:
     above_floor_db: float = 5.0
     shortest_seconds: float = 0.045
     slur_dip_db: float = 5.0
-    start_bias_seconds: float = 0.0
+    waiting_belief: float = 0.3
     glide_frames: int = 12
     glide_step_semitones: float = 0.16
     most_voices: int = 4
+
+
+@dataclass(frozen=True)
+class PatienceSettings:
+    """The waits are those at the default caution, and grow with it."""
+
+    clear: float = 0.7
+    rough_seconds: float = 0.048
+    share: float = 0.08
+    rest_seconds: float = 0.1
+    after_rest_seconds: float = 0.032
+    swell_db: float = 2.0
+    faint_db: float = 22.0
+    swell_seconds: float = 0.096
+    spoken_db: float = 5.0
+    forgetting_db_per_second: float = 8.0
+    speaking_seconds: float = 0.028  # from a note's first trace to the start that a listener would mark
 
 
 @dataclass(frozen=True)

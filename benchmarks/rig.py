@@ -1,0 +1,172 @@
+"""A real JACK server with the dummy driver, `rtviolin live` on it, and real receivers. The tests use it too."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+import uuid
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import mido
+import numpy as np
+from pythonosc.osc_packet import OscPacket
+
+RATE_HZ = 48000
+
+
+def wait_until(condition, what, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"gave up waiting for {what() if callable(what) else what}")
+        time.sleep(0.02)
+    return result
+
+
+def free_udp_port():
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Program:
+    """A child process whose output is gathered as it comes."""
+
+    def __init__(self, command, environment):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        self.process = subprocess.Popen(
+            list(map(str, command)), env=environment, text=True, start_new_session=True, **pipes
+        )
+        self.out, self.err = [], []
+        self._readers = [
+            threading.Thread(target=lines.extend, args=(stream,), daemon=True)
+            for lines, stream in ((self.out, self.process.stdout), (self.err, self.process.stderr))
+        ]
+        for reader in self._readers:
+            reader.start()
+
+    def says(self, words, times=1):
+        def said():
+            found = sum(words in line for line in self.err) >= times
+            if not found and not self._readers[1].is_alive():
+                raise AssertionError(f"it ended without saying {words!r}: {self.err}")
+            return found
+
+        wait_until(said, lambda: f"{words!r} in {self.err}", 60)
+
+    def stop(self, how=signal.SIGINT):
+        """Signal the whole group, as Ctrl-C does."""
+        with suppress(ProcessLookupError):
+            os.killpg(self.process.pid, how)
+        return self.finish()
+
+    def finish(self):
+        try:
+            status = self.process.wait(30)
+        finally:
+            self.process.kill()
+        for reader in self._readers:
+            reader.join(10)
+        return status
+
+
+class Player(Program):
+    def __init__(self, path, midi_source, environment):
+        super().__init__([sys.executable, Path(__file__).with_name("jack_player.py"), path, midi_source], environment)
+        wait_until(lambda: self.out, lambda: f"the player: {self.err}", 30)
+
+    def start(self):
+        print(file=self.process.stdin, flush=True)
+
+    def wait(self, seconds=120):
+        """Until the sound has been played. Returns the wall time at which each block went out."""
+        line = wait_until(
+            lambda: next((line for line in self.out[::-1] if "block_walls" in line), None), "the end", seconds
+        )
+        return json.loads(line)["block_walls"]
+
+    @property
+    def stamps(self):
+        return [json.loads(line) for line in self.out[:] if "bytes" in line]
+
+    @property
+    def messages(self):
+        return [mido.Message.from_bytes(stamp["bytes"]) for stamp in self.stamps]
+
+    def leave(self):
+        self.process.stdin.close()
+        self.finish()
+
+
+class OscReceiver:
+    def __init__(self):
+        self.socket = socket.socket(type=socket.SOCK_DGRAM)
+        self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**22)
+        self.socket.bind(("127.0.0.1", 0))
+        self.address = "{}:{}".format(*self.socket.getsockname())
+        self.datagrams = []
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self):
+        with suppress(OSError):
+            while True:
+                self.datagrams.append(self.socket.recv(65536))
+
+    def arguments(self, kind):
+        address = f"/rtviolin/{kind}"
+        packets = [OscPacket(datagram) for datagram in self.datagrams[:] if address.encode() in datagram]
+        return [
+            timed.message.params for packet in packets for timed in packet.messages if timed.message.address == address
+        ]
+
+
+class Rig(ExitStack):
+    """Leaving it stops every program that it started."""
+
+    def __init__(self, folder, block_samples=256):
+        super().__init__()
+        self.folder, self.block_samples, self.name = Path(folder), block_samples, f"rig{uuid.uuid4().hex[:8]}"
+        self.environment = {name: value for name, value in os.environ.items() if "DISPLAY" not in name} | {
+            "JACK_DEFAULT_SERVER": self.name,
+            "JACK_NO_START_SERVER": "1",
+            "JACK_NO_AUDIO_RESERVATION": "1",
+            "XDG_CONFIG_HOME": str(self.folder / "config"),
+        }
+
+    def run(self, *command, last_signal=signal.SIGTERM):
+        program = Program(command, self.environment)
+        self.callback(program.stop, last_signal)
+        return program
+
+    def start_server(self):
+        options = f"--no-realtime -S -t 2000 -d dummy -r {RATE_HZ} -p {self.block_samples}"
+        self.server = self.run("jackd", "-n", self.name, *options.split())
+        wait_until(self.ports, "jackd", 30)
+        return self
+
+    def ports(self):
+        return subprocess.run(["jack_lsp"], env=self.environment, capture_output=True, text=True).stdout.split()
+
+    def rtviolin(self, *arguments):
+        return self.run(sys.executable, "-m", "rtviolin", *arguments)
+
+    def live(self, *arguments):
+        program = self.rtviolin("live", "--input", "system JACK", *arguments)
+        program.says("Listening")
+        return program
+
+    def player(self, samples, midi_source="rtviolin:rtviolin"):
+        np.save(path := self.folder / f"{uuid.uuid4().hex}.npy", samples.astype(np.float32))
+        player = Player(path, midi_source, self.environment)
+        self.callback(player.leave)
+        return player
+
+    def receiver(self):
+        receiver = OscReceiver()
+        self.callback(receiver.socket.close)
+        return receiver

@@ -1,0 +1,52 @@
+"""Lets a doubtful start play out, where the music leaves time for it."""
+
+import math
+from collections import deque
+
+from rtviolin_engine.framing import HOP_SECONDS
+from rtviolin_engine.notes.settings import PatienceSettings
+
+_SWELL_FRAMES = 3
+
+
+class Patience:
+    """A note that is still rough, faint, or swelling out of a rest waits until it has spoken.
+
+    That is where scratches and fingers that land early sound like notes. The wait is at most a share of the time
+    since the last note began, so quick passages hardly wait.
+    """
+
+    def __init__(self, caution: float, settings: PatienceSettings) -> None:
+        self._settings, self._scale = settings, 2 * caution
+        self.levels_db: deque[float] = deque(maxlen=32)
+        self.reset()
+
+    def reset(self) -> None:
+        self.waiting: dict[int, tuple[float, float]] = {}  # column: when it was accepted, and its first trace
+        self._recent_db = -120.0
+        self.levels_db.extend([self._recent_db] * 32)
+        self._playing_seconds = self._began_seconds = -math.inf
+
+    def process(self, level_db: float, playing: bool, now: float) -> None:
+        self.levels_db.append(level_db)
+        self._recent_db = max(level_db, self._recent_db - self._settings.forgetting_db_per_second * HOP_SECONDS)
+        if playing:
+            self._playing_seconds = now
+
+    def admit(self, column: int, clarity: float, now: float) -> float | None:
+        """When a waiting note spoke, or None if it must wait on. `clarity` is the sound's periodicity at its pitch."""
+        settings, (accepted, trace), levels_db = self._settings, self.waiting[column], self.levels_db
+        after_rest = accepted - self._playing_seconds > settings.rest_seconds
+        wait = settings.rough_seconds if clarity < settings.clear else 0.0
+        if after_rest:
+            swelling = levels_db[-1] - levels_db[-1 - _SWELL_FRAMES] > settings.swell_db
+            faint = levels_db[-1] < self._recent_db - settings.faint_db
+            wait = max(wait, settings.swell_seconds if swelling or faint else settings.after_rest_seconds)
+        if now - accepted < self._scale * min(wait, settings.share * (accepted - self._began_seconds)) - 1e-6:
+            return None
+        del self.waiting[column]
+        self._began_seconds = now
+        if not after_rest:
+            return min(now, trace + now - accepted + settings.speaking_seconds)
+        loud = next(age for age, db in enumerate([*reversed(levels_db), -math.inf]) if db < levels_db[-1] - settings.spoken_db)
+        return max(trace, now - loud * HOP_SECONDS)
