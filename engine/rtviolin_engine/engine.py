@@ -8,6 +8,8 @@ from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event, Expression, NoteOff, NoteOn
 from rtviolin_engine.fingering.live import LiveFingering
 from rtviolin_engine.fingering.styles import moves_for
+from rtviolin_engine.following.follower import Follower
+from rtviolin_engine.following.hints import Hints
 from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Framer
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.decisions import NoteDecisions
@@ -48,6 +50,8 @@ class Engine:
         self._decisions = NoteDecisions(settings.instrument.pitches, settings.notes.caution, tracker, stages)
         self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker)
         self._fingering = LiveFingering(moves_for(settings.instrument, settings.fingering), settings.fingering)
+        self._follower = Follower(score, stages.following) if score else None
+        self._hints = Hints(self._follower, stages.following) if self._follower else None
 
     @property
     def a4_hz(self) -> float:
@@ -76,18 +80,32 @@ class Engine:
         self._framer.skip(samples)
         return events
 
+    def go_to_bar(self, bar: int | None = None) -> list[Event]:
+        """Expect the player at a printed bar, or with no bar, start afresh from the top."""
+        if not (self.score and self._follower):
+            raise Error("There is no score to move in. Give one with --score.")
+        if bar is None:
+            self._follower.reset()
+        else:
+            self._follower.go_to(self.score.quarter_of_bar(bar))
+        return self._follower.tell(self._framer.frame_seconds)
+
     def _hear(self, frame: Array, now: float, events: list[Event]) -> None:
         level_db, magnitudes, a4_hz = self._spectrum.process(frame), self._spectrum.magnitudes, self._tuning.a4_hz
         planes = self._features.process(frame, magnitudes, a4_hz)
+        if self._hints:
+            self._hints.process(planes, a4_hz, now)
         beliefs = self._proposer.process(planes)
         changes, voices = self._decisions.process(beliefs, planes, magnitudes, level_db, a4_hz, now), self._decisions.voices
-        self._meter.process(voices, magnitudes, level_db, [])
+        self._meter.process(voices, magnitudes, level_db, self._hints.accompaniment_hz if self._hints else [])
         self._announce(changes, events)
         for voice in voices:
             harmonics = voice.harmonics
             events.append(
                 Expression(now, voice.id, harmonics.hz, voice.recent_cents[-1], voice.level_db, harmonics.brightness)
             )
+        if self._follower:
+            events += self._follower.process(beliefs, planes, level_db, bool(voices), now)
         events += self._fingering.process(now)
 
     def _announce(self, changes: list[Voice], events: list[Event]) -> None:
@@ -109,6 +127,9 @@ class Engine:
                 events.append(NoteOff(voice.end_seconds, voice.id))
                 if a4_hz := implied_a4_hz(voice):
                     self._tuning.hear(a4_hz)
+        for voice in changes:
+            if self._follower and voice.end_seconds is None:
+                events += self._follower.hear(voice, self._framer.frame_seconds)
 
 
 def _mono(block: Any) -> Array:

@@ -65,12 +65,22 @@ class Score:
         numbers = [bar.number for bar in self.bars]
         raise Error(f"The score has no bar {number}; choose one from {min(numbers)} to {max(numbers)}.")
 
+    @cached_property
+    def _tempo_map(self) -> tuple[Array, Array]:
+        """Quarters and printed seconds at each change of tempo, and far beyond the last."""
+        starts, bpms = np.array(self.tempos).T
+        quarters = np.r_[starts, starts[-1] + 1e10]
+        return quarters, np.r_[0.0, np.cumsum(np.diff(quarters) * 60 / bpms)]
+
     def seconds_at(self, quarters: Array) -> Array:
         """At the printed tempo."""
-        starts, bpms = np.array(self.tempos).T
-        elapsed = np.r_[0.0, np.cumsum(np.diff(starts) * 60 / bpms[:-1])]
-        stretch = np.maximum(np.searchsorted(starts, quarters, "right") - 1, 0)
-        return elapsed[stretch] + (quarters - starts[stretch]) * 60 / bpms[stretch]
+        return np.interp(quarters, *self._tempo_map)
+
+    def quarter_at(self, seconds: float) -> float:
+        return float(np.interp(seconds, *self._tempo_map[::-1]))
+
+    def bpm_at(self, quarter: float) -> float:
+        return self.tempos[max(0, bisect_right(self.tempos, (quarter, np.inf)) - 1)][1]
 
     def spans_seconds(self, notes: tuple[ScoreNote, ...]) -> Array:
         """A row of start and end for each note, at the printed tempo."""

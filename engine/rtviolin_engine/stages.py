@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from rtviolin_engine.following.settings import FollowSettings
 from rtviolin_engine.framing import BIN_HZ
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.network import NoteNetwork
@@ -51,4 +52,5 @@ class Stages:
     chord_test: Callable[[], ChordTest] = lambda: WhitenessTest(TRACKED_BINS, BIN_HZ, WhitenessSettings())
     fit: Callable[[float], PartialFit] = lambda bandwidth_hz: HarmonicFit(bandwidth_hz, FitSettings())
     decisions: DecisionSettings = field(default_factory=DecisionSettings)
+    following: FollowSettings = field(default_factory=FollowSettings)
     patience: PatienceSettings = field(default_factory=PatienceSettings)

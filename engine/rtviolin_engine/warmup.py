@@ -7,6 +7,7 @@ from rtviolin_engine.fingering import viterbi
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.kernels import is_cached
 from rtviolin_engine.notes.spectrum import BINS
+from rtviolin_engine.score import Score, ScoreNote
 from rtviolin_engine.stages import Stages
 from rtviolin_engine.synthesis import Tone, synthesise
 
@@ -20,6 +21,6 @@ def run_every_kernel() -> None:
     # These two are only asked about close calls.
     stages.tracker(1).vote(200.0)
     stages.chord_test().likelihood(np.ones(BINS, np.float32), [440.0])
-    engine = Engine(RATE_HZ)
+    engine = Engine(RATE_HZ, Score((ScoreNote(0, 69, 1), ScoreNote(1, 74, 1)), (ScoreNote(0, 50, 2),)))
     engine.process(synthesise([Tone(0.05, 0.3, 69), Tone(0.35, 0.3, 74)], RATE_HZ))
     engine.flush()

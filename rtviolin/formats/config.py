@@ -54,7 +54,7 @@ def _read_table(path: Path, kind: str) -> dict[str, Any]:
     return table
 
 
-def _all_keys(kind: type, prefix: str = "") -> list[str]:
+def _all_keys(kind: Any, prefix: str = "") -> list[str]:
     keys = []
     for name, inner in get_type_hints(kind).items():
         keys += [prefix + name, *(_all_keys(inner, f"{prefix}{name}.") if dataclasses.is_dataclass(inner) else [])]

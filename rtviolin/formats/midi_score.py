@@ -1,4 +1,4 @@
-"""Standard MIDI files as scores. mido refuses RIFF, unknown chunks and other common oddities, so this reads the bytes."""
+"""Standard MIDI files as scores. This reads the bytes itself because mido refuses RIFF and unknown chunks."""
 
 import struct
 from collections import defaultdict, deque
@@ -85,7 +85,7 @@ def _read(data: bytes) -> Piece:
     if not (ticks := _ticks_per_quarter(division)):
         raise Error(_DAMAGED)
     parts: dict[tuple[int, int], Part] = {}
-    tempos, metres, programs = {0.0: _MIDI_BPM}, {0.0: (4, 4)}, {}
+    tempos, metres, programs = {0.0: _MIDI_BPM}, {0.0: (4, 4)}, dict[tuple[int, int], int]()
     offset = last_tick = count = 0
     for number, track in enumerate(_tracks(data, promised)):
         held: dict[tuple[int, int], deque[int]] = defaultdict(deque)

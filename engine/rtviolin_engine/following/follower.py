@@ -1,0 +1,162 @@
+"""The online score follower. It takes notes and frames, and gives places, matches and hints."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtviolin_engine.events import Event, Match, Place
+from rtviolin_engine.following.ensemble import Ensemble
+from rtviolin_engine.following.hypotheses import BELIEF, ENTERED, EXTRA, PACE, Hypotheses
+from rtviolin_engine.following.layout import Layout
+from rtviolin_engine.following.settings import ChromaSettings, FollowSettings
+from rtviolin_engine.kernels import Array
+from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
+from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING
+from rtviolin_engine.score import Score
+from rtviolin_engine.voice import Voice
+
+_VERDICTS = ("right", "wrong", "extra")
+_CONFIDENCE_STEP = 0.15
+_SAME_ATTACK_SECONDS = 0.2
+_LONG_REST_SECONDS = 0.5
+
+
+@dataclass
+class _Heard:
+    voice: Voice | None  # None for a faint attack that made no note
+    origins: Array
+    verdicts: Array
+    match: tuple[str, int | None] | None = None
+
+
+class Follower:
+    def __init__(self, score: Score, settings: FollowSettings) -> None:
+        self._score, self._settings = score, settings
+        self.layout = Layout(score)
+        self.ensemble = Ensemble(score, ChromaSettings()) if score.accompaniment else None
+        self._hypotheses = Hypotheses(self.layout, settings)
+        self._recent: deque[_Heard] = deque(maxlen=settings.match_lag_notes + 1)
+        distances = np.arange(-len(self.layout), len(self.layout))
+        # Players go back more often than they skip ahead, and seldom far.
+        self._nearness = (1 + np.abs(distances) / settings.jump_reach_events) ** -2.0 * np.where(distances > 0, 0.6, 1)
+        self._landing_weights = np.where(self.layout.starts_bar, settings.bar_start_weight, 1.0)
+        self.pace = 1.0
+        self.reset()
+
+    def reset(self) -> None:
+        self.pace = 1.0
+        self.go_to(0.0)
+        self._next_jump = 1 - self._settings.start_at_the_top
+
+    def go_to(self, quarter: float) -> None:
+        """Expect the first chord at or after `quarter`."""
+        self.chord = min(int(np.searchsorted(self.layout.quarters[1:], quarter - 1e-9)), len(self.layout) - 2)
+        self._hypotheses.place_at(self.chord, self.pace)
+        self._recent.clear()
+        self.confidence, self.quarter = 1.0, quarter
+        self._told: tuple[float, float] | None = None
+        self._next_jump: float | None = self._settings.jump
+        self._attack = (0.0, 0, 0.0)  # the strongest faint one so far: its belief, pitch and start
+        self._sound_seconds = self._note_seconds = -math.inf
+        self._rest_seconds = 0.0
+        self._start_seconds = float(self._score.seconds_at(np.array(quarter)))
+        if self.ensemble:
+            self.ensemble.place_at(self._start_seconds)
+
+    def printed_seconds(self, now: float) -> float:
+        """The place at the printed tempo. Between notes it runs on, but never past the next one."""
+        layout, chord, entered = self.layout, self.chord, self._hypotheses.state[ENTERED, self.chord]
+        following = layout.seconds[chord + 1] if chord + 1 < len(layout) else math.inf
+        if (ensemble := self.ensemble) and ensemble.confidence > self._settings.trust:
+            resting = layout.end_seconds[chord] + _LONG_REST_SECONDS < min(following, ensemble.seconds + _LONG_REST_SECONDS)
+            if resting or self.confidence < self._settings.trust or entered < 0:
+                return ensemble.seconds
+        return self._start_seconds if entered < 0 else min(layout.seconds[chord] + (now - entered) / self.pace, following)
+
+    def hear(self, voice: Voice, now: float) -> list[Event]:
+        self._attack, self._note_seconds = (0.0, 0, 0.0), now
+        self._observe(voice, voice.pitch, voice.start_seconds, 0.0)
+        self._rest_seconds = 0.0
+        return [*self.tell(now), *self._matches(now)]
+
+    def process(self, beliefs: Array, planes: Array, level_db: float, playing: bool, now: float) -> list[Event]:
+        if playing:
+            self._sound_seconds = now
+        else:
+            self._rest_seconds = now - self._sound_seconds
+        changed = self._hear_faint_attack(beliefs, now)
+        if self.ensemble:
+            self.ensemble.process(planes, level_db, self.pace)
+            changed |= not playing and self._count_rest(now)
+        return self.tell(now) if changed else []
+
+    def tell(self, now: float) -> list[Event]:
+        """A place, if it or the confidence in it has changed."""
+        if self._told and self._told[0] == self.quarter and abs(self._told[1] - self.confidence) < _CONFIDENCE_STEP:
+            return []
+        self._told = self.quarter, self.confidence
+        bpm = round(self._score.bpm_at(self.quarter) / self.pace, 1)
+        return [Place(now, self.quarter, *self._score.bar_and_beat(self.quarter), bpm, round(self.confidence, 3))]
+
+    def _hear_faint_attack(self, beliefs: Array, now: float) -> bool:
+        """A soft change of bow makes no note, but it is enough to move on if the score expects one just then."""
+        if self.chord + 1 == len(self.layout) or now - self._note_seconds < _SAME_ATTACK_SECONDS:
+            return False
+        strongest = 0.0
+        for pitch in self.layout.pitches[self.chord + 1]:
+            if 0 <= (column := pitch - LOWEST_PITCH) < PITCHES:
+                strongest = max(strongest, belief := float(beliefs[BEGINNING, column]))
+                if belief > max(self._attack[0], self._settings.faint_belief):
+                    self._attack = belief, pitch, now - float(beliefs[AGE, column]) * AGE_SECONDS
+        peak, pitch, start = self._attack
+        if strongest >= peak / 2:
+            return False
+        self._attack = (0.0, 0, 0.0)
+        self._observe(None, pitch, start, 0.15 * (1 - peak) / peak)
+        return True
+
+    def _count_rest(self, now: float) -> bool:
+        """Through the violin's rests, the place moves with the accompaniment, beat by beat."""
+        layout, seconds = self.layout, self.printed_seconds(now)
+        following = layout.seconds[self.chord + 1] if self.chord + 1 < len(layout) else math.inf
+        if not (self.ensemble and seconds == self.ensemble.seconds and layout.end_seconds[self.chord] < seconds < following):
+            return False
+        self.quarter = max(self.quarter, float(math.floor(self._score.quarter_at(seconds))))
+        return True
+
+    def _observe(self, voice: Voice | None, pitch: int, seconds: float, doubt: float) -> None:
+        settings, layout, hypotheses = self._settings, self.layout, self._hypotheses
+        written_rest = layout.seconds[min(self.chord + 1, len(layout) - 1)] - layout.end_seconds[self.chord]
+        paused = self._rest_seconds > settings.pause_seconds + self.pace * max(written_rest, 0.0)
+        jump = (self._next_jump or (settings.jump_after_pause if paused else settings.jump)) if voice else 0.0
+        self._next_jump = None if voice else self._next_jump
+        landings = self._landing_weights * self._nearness[len(layout) - self.chord :][: len(layout)]
+        if self.ensemble:
+            landings = landings / landings.sum() + (near := self.ensemble.belief_near(layout.seconds, 0.4))
+            jump = max(jump, 0.1 * self.ensemble.confidence) if near[self.chord : self.chord + 2].sum() < 0.01 else jump
+        self._recent.append(_Heard(voice, *hypotheses.observe(pitch, seconds, doubt, jump, landings / landings.sum(), self.chord)))
+        beliefs = hypotheses.state[BELIEF]
+        best, first = int(beliefs.argmax()), max(0, self.chord - 1)
+        nearby = first + int(beliefs[first : self.chord + 5].argmax())
+        self.chord = best if beliefs[best] > min(settings.believe_jump, 1e3 * beliefs[nearby] + 0.1) else nearby
+        self.confidence = min(1.0, float(beliefs[max(0, self.chord - 1) : self.chord + 2].sum()))
+        self.pace = float(hypotheses.state[PACE, self.chord])
+        if hypotheses.state[ENTERED, self.chord] >= 0:
+            self.quarter = float(layout.quarters[self.chord])
+
+    def _matches(self, now: float) -> list[Event]:
+        """Walk back along the best story; later notes can change what an earlier one was."""
+        events: list[Event] = []
+        chord, lost = self.chord, self._hypotheses.elsewhere > 0.5
+        for age, heard in enumerate(reversed(self._recent)):
+            if voice := heard.voice:
+                verdict = EXTRA if lost or not chord else int(heard.verdicts[chord])
+                members = self.layout.members[chord] if verdict != EXTRA else []
+                index = min(members, key=lambda i: abs(self._score.notes[i].pitch - voice.pitch), default=None)
+                if (_VERDICTS[verdict], index) != heard.match and not (lost and age):
+                    heard.match = _VERDICTS[verdict], index
+                    events.insert(0, Match(now, voice.id, *heard.match))
+            chord = int(heard.origins[chord])
+        return events

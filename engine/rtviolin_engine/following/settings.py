@@ -1,0 +1,55 @@
+"""The tunable numbers of score following."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Odds(NamedTuple):
+    """How likely each way of explaining one played note is. A named tuple, so that kernels can read it."""
+
+    right: float = 0.9
+    near_miss: float = 0.012  # a semitone, a tone or an octave off
+    far_miss: float = 0.0015
+    extra: float = 0.0015
+    near_extra: float = 0.008
+    again: float = 0.03  # a second attack on a sounding pitch
+    ornament: float = 0.4
+    chord: float = 0.7
+    roll_seconds: float = 0.2
+    missed: float = 0.04
+    missed_grace: float = 0.6
+    other_branch: float = 0.2  # a repeat taken otherwise than written
+    tempo_spread: float = 0.28  # in the logarithm of the time between notes
+    onset_spread_seconds: float = 0.05
+    early: float = 0.01
+    late: float = 0.12
+    tempo_memory_seconds: float = 2.0
+
+
+@dataclass(frozen=True)
+class FollowSettings:
+    odds: Odds = Odds()  # noqa: RUF009  (immutable)
+    start_at_the_top: float = 0.7
+    jump: float = 0.002
+    jump_after_pause: float = 0.3
+    pause_seconds: float = 0.7
+    jump_reach_events: float = 60.0
+    bar_start_weight: float = 2.0
+    other_music: float = 0.04  # the chance of any one pitch when the player is not in the score
+    leave: float = 0.001
+    come_back: float = 0.1
+    believe_jump: float = 0.3
+    faint_belief: float = 0.15
+    trust: float = 0.3  # below this confidence the score gives no hints
+    match_lag_notes: int = 3
+    hint_back_seconds: float = 0.2
+    hint_ahead_seconds: float = 0.4
+
+
+@dataclass(frozen=True)
+class ChromaSettings:
+    frames_in_a_step: int = 4
+    cell_seconds: float = 0.08
+    sharpness: float = 4.0
+    jump: float = 1e-5
+    silence_db: float = 35.0
