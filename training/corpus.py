@@ -33,5 +33,10 @@ def read_at_engine_rate(path):
     return resample_poly(samples, RATE_HZ // common, rate_hz // common).astype(np.float32)
 
 
+def joined(weight, bias):
+    """A torch layer as the engine's kernels read it: the bias is column 0."""
+    return np.c_[bias.detach().numpy(), weight.detach().numpy()]
+
+
 def save_model(name, **arrays):
     np.savez_compressed(MODELS / f"{name}.npz", **arrays)

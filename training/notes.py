@@ -15,7 +15,7 @@ from torch.nn import functional
 
 from rtviolin_engine.notes import network as net
 from rtviolin_engine.notes.features import PITCHES, TAPS
-from training.corpus import save_model
+from training.corpus import joined, save_model
 from training.note_clips import FRAMES, UNKNOWN, ClipMaker
 
 CLIPS_IN_A_FILE = 100
@@ -60,9 +60,6 @@ class Network(nn.Module):
         return self.output(torch.relu(self.head(torch.cat([mixed, self.memory(mixed)[0]], 2))))
 
     def ship(self):
-        def joined(weight, bias):
-            return torch.cat([bias[:, None], weight], 1).detach().numpy()
-
         gru = self.memory
         save_model(
             "notes",

@@ -31,7 +31,7 @@ class Sample:
     kind: str  # "plain", "vibrato", "pluck" or "tremolo"
 
 
-def _named_pitch(name):
+def named_pitch(name):
     letter, sharp, octave = re.search(r"philharmonia-([A-G])(s?)(\d)", name).groups()
     return 12 * (int(octave) + 1) + "C D EF G A B".index(letter) + bool(sharp)
 
@@ -60,7 +60,7 @@ def load_samples(corpus, keep):
         name = row["audio"]
         if "_phrase_" in name:
             continue
-        nominal = int(row["pitch"] or _named_pitch(name))
+        nominal = int(row["pitch"] or named_pitch(name))
         plain = "iowa" in name or "non-vibrato" in name or "natural" in name
         kind = {"pizzicato": "pluck", "tremolo": "tremolo"}.get(row["technique"], "plain" if plain else "vibrato")
         sample = _measure(name, read_at_engine_rate(corpus / name), nominal, kind)

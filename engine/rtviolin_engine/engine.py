@@ -7,13 +7,15 @@ import numpy as np
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event, Expression, NoteOff, NoteOn
 from rtviolin_engine.fingering.live import LiveFingering
+from rtviolin_engine.fingering.plan import Adviser, Planner
 from rtviolin_engine.fingering.styles import moves_for
 from rtviolin_engine.following.follower import Follower
 from rtviolin_engine.following.hints import Hints
 from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Framer
+from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.decisions import NoteDecisions
-from rtviolin_engine.notes.features import Features
+from rtviolin_engine.notes.features import LOWEST_PITCH, Features
 from rtviolin_engine.notes.settings import TuningSettings
 from rtviolin_engine.notes.spectrum import Spectrum
 from rtviolin_engine.notes.tuning import Tuning
@@ -21,6 +23,9 @@ from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
 from rtviolin_engine.timbre.expression import ExpressionMeter, implied_a4_hz
+from rtviolin_engine.timbre.string_model import Profile
+from rtviolin_engine.timbre.strings import StringListener
+from rtviolin_engine.timbre.technique import TechniqueListener
 from rtviolin_engine.voice import Voice
 
 
@@ -31,7 +36,7 @@ class Engine:
         self,
         rate: float,
         score: Score | None = None,
-        profile: Any = None,
+        profile: Profile | None = None,
         config: EngineSettings | None = None,
         *,
         _stages: Stages | None = None,
@@ -39,7 +44,8 @@ class Engine:
         if not LOWEST_RATE_HZ <= rate <= HIGHEST_RATE_HZ:
             raise Error(f"The sample rate is {rate} Hz; use one from {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz.")
         self._settings = settings = config or EngineSettings()
-        stages = _stages or Stages()
+        self._stages = stages = _stages or Stages()
+        _check_instrument(settings.instrument, profile)
         self.score = score
         self._framer = Framer(round(rate))
         self._spectrum = Spectrum()
@@ -49,7 +55,11 @@ class Engine:
         tracker = stages.tracker(stages.decisions.most_voices)
         self._decisions = NoteDecisions(settings.instrument.pitches, settings.notes.caution, tracker, stages)
         self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker)
-        self._fingering = LiveFingering(moves_for(settings.instrument, settings.fingering), settings.fingering)
+        self._technique = TechniqueListener(stages.technique_model(), stages.technique, stages.vibrato)
+        self._strings = StringListener(settings.instrument, profile, self._framer.bandwidth_hz, stages.strings)
+        moves = moves_for(settings.instrument, settings.fingering)
+        self._fingering = LiveFingering(moves, settings.fingering, stages.habits)
+        self._adviser = Adviser(Planner(score, moves, settings.fingering)) if score else None
         self._follower = Follower(score, stages.following) if score else None
         self._hints = Hints(self._follower, stages.following) if self._follower else None
 
@@ -70,7 +80,7 @@ class Engine:
         now, events = self._framer.input_seconds, list[Event]()
         self._announce(self._decisions.flush(now), events)
         events += self._fingering.flush(now)
-        for stage in (self._spectrum, self._proposer, self._decisions):
+        for stage in (self._spectrum, self._proposer, self._decisions, self._technique):
             stage.reset()
         return events
 
@@ -104,9 +114,16 @@ class Engine:
             events.append(
                 Expression(now, voice.id, harmonics.hz, voice.recent_cents[-1], voice.level_db, harmonics.brightness)
             )
+            if (evidence := self._strings.process(voice, magnitudes, len(voices) == 1)) is not None:
+                self._fingering.observe(voice, evidence)
+        events += self._technique.process(voices, planes, beliefs, level_db, now)
         if self._follower:
             events += self._follower.process(beliefs, planes, level_db, bool(voices), now)
-        events += self._fingering.process(now)
+        if not changes or not self._settings.fingering.lag_notes:  # the frame that announces a note has enough to do
+            revisions = self._fingering.process(now)
+            events += revisions
+            if self._adviser and self._follower and not revisions:
+                events += self._adviser.process(self._follower.next_note, self._fingering.hand, now)
 
     def _announce(self, changes: list[Voice], events: list[Event]) -> None:
         for voice in changes:
@@ -125,11 +142,22 @@ class Engine:
                 )
             else:
                 events.append(NoteOff(voice.end_seconds, voice.id))
+                self._fingering.observe(voice, self._strings.end(voice))
+                self._stages.on_note_end(voice)
                 if a4_hz := implied_a4_hz(voice):
                     self._tuning.hear(a4_hz)
         for voice in changes:
-            if self._follower and voice.end_seconds is None:
+            if voice.end_seconds is not None:
+                events += self._technique.end(voice, self._framer.frame_seconds)
+            elif self._follower:
                 events += self._follower.hear(voice, self._framer.frame_seconds)
+
+
+def _check_instrument(instrument: Instrument, profile: Profile | None) -> None:
+    if instrument.fretted or instrument.open_pitches[0] < LOWEST_PITCH:
+        raise Error(f'rtviolin cannot listen to the instrument "{instrument.name}". Use it with `rtviolin finger` only.')
+    if profile and profile.open_pitches != instrument.open_pitches:
+        raise Error("The profile is for strings tuned otherwise. Use the config that it was made with, or calibrate again.")
 
 
 def _mono(block: Any) -> Array:

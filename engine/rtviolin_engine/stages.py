@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from rtviolin_engine.fingering.settings import HabitSettings
 from rtviolin_engine.following.settings import FollowSettings
 from rtviolin_engine.framing import BIN_HZ
 from rtviolin_engine.kernels import Array
@@ -12,6 +13,9 @@ from rtviolin_engine.notes.settings import DecisionSettings, PatienceSettings, T
 from rtviolin_engine.notes.tracker import TRACKED_BINS, NoteTracker
 from rtviolin_engine.notes.whiteness import WhitenessTest
 from rtviolin_engine.timbre.harmonic_fit import FitSettings, HarmonicFit, Harmonics
+from rtviolin_engine.timbre.settings import StringSettings, TechniqueSettings, VibratoSettings
+from rtviolin_engine.timbre.technique_network import TechniqueNetwork
+from rtviolin_engine.voice import Voice
 
 
 class Proposer(Protocol):
@@ -43,6 +47,15 @@ class PartialFit(Protocol):
     ) -> None: ...
 
 
+class TechniqueModel(Protocol):
+    """A stroke's features in; the probability of each technique out."""
+
+    odds: Array
+
+    def process(self, features: Array, smoothing: float) -> None: ...
+    def reset(self) -> None: ...
+
+
 @dataclass(frozen=True)
 class Stages:
     """Factories. The tracker's takes the most notes at once, and the fit's the input's bandwidth in hertz."""
@@ -51,6 +64,12 @@ class Stages:
     tracker: Callable[[int], Tracker] = lambda most_notes: NoteTracker(most_notes, TrackerSettings())
     chord_test: Callable[[], ChordTest] = lambda: WhitenessTest(TRACKED_BINS, BIN_HZ, WhitenessSettings())
     fit: Callable[[float], PartialFit] = lambda bandwidth_hz: HarmonicFit(bandwidth_hz, FitSettings())
+    technique_model: Callable[[], TechniqueModel] = TechniqueNetwork
+    on_note_end: Callable[[Voice], None] = lambda voice: None  # calibration listens here
+    strings: StringSettings = field(default_factory=StringSettings)
+    technique: TechniqueSettings = field(default_factory=TechniqueSettings)
+    vibrato: VibratoSettings = field(default_factory=VibratoSettings)
+    habits: HabitSettings = field(default_factory=HabitSettings)
     decisions: DecisionSettings = field(default_factory=DecisionSettings)
     following: FollowSettings = field(default_factory=FollowSettings)
     patience: PatienceSettings = field(default_factory=PatienceSettings)

@@ -3,7 +3,10 @@
 from collections import deque
 from dataclasses import dataclass, field
 
+from rtviolin_engine.events import Technique
+from rtviolin_engine.kernels import Array
 from rtviolin_engine.timbre.harmonic_fit import Harmonics
+from rtviolin_engine.timbre.vibrato import Vibrato
 
 RECENT_FRAMES = 64
 
@@ -21,10 +24,18 @@ class Voice:
     heard_seconds: float = 0.0  # when it was last surely sounding
     end_seconds: float | None = None
     armed: bool = False  # whether a new stroke could be told from the last
-    tremolo: bool = False
     doubtful_frames: int = 0
     frames: int = 0
     level_db: float = -120.0
     peak_db: float = -120.0
     harmonics: Harmonics = field(default_factory=Harmonics)
     recent_cents: deque[float] = field(default_factory=lambda: deque(maxlen=RECENT_FRAMES))
+    colour_sum: Array | None = None
+    colour_steps: int = 0
+    technique: str = ""  # until the first answer
+    vibrato: Vibrato = field(default_factory=Vibrato)
+    told_technique: Technique | None = None
+
+    @property
+    def tremolo(self) -> bool:
+        return self.technique == "tremolo"

@@ -7,6 +7,21 @@ from rtviolin_engine.errors import require_within
 
 
 @dataclass(frozen=True)
+class HabitSettings:
+    """What the live decoder assumes of a player. Costs are negative log probabilities."""
+
+    double_stop_seconds: float = 0.08  # a shorter overlap is one note running into the next
+    confidence_step: float = 0.2  # a smaller change is not worth a revision
+    slide_cents: float = 60.0
+    first_position_cost: float = 5.0  # of any other position, for a player who has never left it
+    first_position_notes: tuple[int, int] = (16, 48)  # that cost grows between these counts of notes within reach
+    head_start_notes: int = 32
+    sure_of_string: float = 0.9  # the confidence in a high stop that ends that count
+    fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere,
+    fresh_start_weight: float = 0.4  # and habits count for this much
+
+
+@dataclass(frozen=True)
 class FingeringSettings:
     style: Literal["default", "pedagogical", "beginner"] = "default"
     objective: Literal["style", "sum", "minimax"] | float = "style"  # a number is the p of an Lp norm

@@ -26,11 +26,24 @@ def best_path(moves: Sequence[Array], norm: float = 1.0, lag: int | None = None)
     return _decode(*_pack(moves), float(norm), lag).tolist()
 
 
-def marginals(moves: Sequence[Array]) -> list[Array]:
-    """For each step, the probability of each state, reading costs as negative log probabilities."""
+def path_and_odds(moves: Sequence[Array], groups: Sequence[Array]) -> tuple[list[int], list[float]]:
+    """The cheapest path by the sum, and at each step the probability of its state's group.
+
+    Costs are read as negative log probabilities.
+    """
     costs, sizes = _pack(moves)
-    table = _forward_backward(costs, sizes)
-    return [table[step, :size] for step, size in enumerate(sizes[1:].tolist())]
+    path = _decode(costs, sizes, 1.0, len(moves))
+    return path.tolist(), _group_odds(_forward_backward(costs, sizes), sizes, path, np.concatenate(groups)).tolist()
+
+
+@kernel
+def _group_odds(marginals: Array, sizes: Array, path: Array, groups: Array) -> Array:
+    odds, offset = np.zeros(len(path)), 0
+    for step in range(len(path)):
+        for state in range(sizes[step + 1]):
+            odds[step] += marginals[step, state] * (groups[offset + state] == groups[offset + path[step]])
+        offset += sizes[step + 1]
+    return odds
 
 
 @kernel

@@ -65,6 +65,11 @@ class Follower:
         if self.ensemble:
             self.ensemble.place_at(self._start_seconds)
 
+    @property
+    def next_note(self) -> int:
+        """Its index in the score; past the end, the number of notes."""
+        return self.layout.members[self.chord + 1][0] if self.chord + 1 < len(self.layout) else len(self._score.notes)
+
     def printed_seconds(self, now: float) -> float:
         """The place at the printed tempo. Between notes it runs on, but never past the next one."""
         layout, chord, entered = self.layout, self.chord, self._hypotheses.state[ENTERED, self.chord]

@@ -75,6 +75,7 @@ class Features:
         self._trail = np.zeros((3, GRID_SEMITONES), np.float32)
         self._smoothed = np.zeros(_PERIOD_SAMPLES + _LONGEST_LAG, np.float32)
         self._periodicity = np.zeros(_LONGEST_LAG + 1, np.float32)
+        self._stretch, self._bands = 1.0, _bands(1.0)
         self.reset()
 
     def reset(self) -> None:
@@ -83,7 +84,9 @@ class Features:
 
     def process(self, frame: Array, magnitudes: Array, a4_hz: float) -> Array:
         stretch = a4_hz / CONCERT_A_HZ
-        self._loudest = _fill_spectra(magnitudes, _GRID_HZ, stretch, self._loudest, self._trail, self.planes)
+        if stretch != self._stretch:
+            self._stretch, self._bands = stretch, _bands(stretch)
+        self._loudest = _fill_spectra(magnitudes, *self._bands, self._loudest, self._trail, self.planes)
         _fill_periodicity(frame, _GRID_HZ, stretch, self._smoothed, self._periodicity, self.planes)
         return self.planes
 
@@ -93,32 +96,41 @@ def clarity_at(planes: Array, column: int) -> float:
     return float(planes[PERIOD_PLANE : PERIOD_PLANE + 3, column + LOWEST_PITCH - GRID_LOWEST_PITCH].max())
 
 
-@kernel
-def _band_peak(magnitudes: Array, centre: float) -> float:
-    """The largest magnitude within a sixth of a semitone of a fractional bin."""
-    below = int(centre)
-    peak = magnitudes[below] + (centre - below) * (magnitudes[below + 1] - magnitudes[below])
-    for k in range(int(centre * 0.9904) + 1, int(centre * 1.0097) + 1):
-        peak = max(peak, magnitudes[k])
-    return peak
+def _bands(stretch: float) -> tuple[Array, Array]:
+    """For each point of the grid: the bin below it and the bins within a sixth of a semitone, and its fraction."""
+    centres = _GRID_HZ.ravel() * stretch / BIN_HZ
+    centres[centres >= _TOP_HZ / BIN_HZ] = 0
+    bins = np.stack([centres, centres * 0.9904 + 1, centres * 1.0097 + 1], axis=1).astype(np.uint64)
+    return bins, (centres % 1).astype(np.float32)
 
 
 @kernel
-def _fill_spectra(
-    magnitudes: Array, grid_hz: Array, stretch: float, loudest: float, trail: Array, planes: Array
-) -> float:
-    now = magnitudes[MEDIUM, int(150 / BIN_HZ) : int(_TOP_HZ / BIN_HZ)].max()
+def _to_levels(values: Array, loudest: float) -> None:
+    """Amplitudes to decibels on the planes' scale. The logarithm is read off the bits, so that it vectorises."""
+    gain, scale = np.float32(1 / loudest), np.float32(20 * math.log10(2) / _RANGE_DB)
+    for i in range(len(values)):
+        bits = np.float32(values[i] * gain + np.float32(1e-6)).view(np.int32)
+        x = np.float32(bits & 0x7FFFFF) * np.float32(2.0**-23)
+        bend = x * (np.float32(1) - x) * (np.float32(0.4228) - np.float32(0.1563) * x)
+        values[i] = min(max(np.float32(1) + scale * (np.float32((bits >> 23) - 127) + x + bend), np.float32(0)), np.float32(1))
+
+
+@kernel
+def _fill_spectra(magnitudes: Array, bins: Array, fractions: Array, loudest: float, trail: Array, planes: Array) -> float:
+    now = np.float32(0.0)
+    for k in range(int(150 / BIN_HZ), int(_TOP_HZ / BIN_HZ)):
+        now = now if now > magnitudes[MEDIUM, k] else magnitudes[MEDIUM, k]
     loudest = max(now, loudest * _RELEASE_PER_HOP, 1e-7)
-    scale = np.float32(20 / math.log(10) / _RANGE_DB)
+    scale, values = 20 / math.log(10) / _RANGE_DB, planes.ravel()[: 4 * len(bins)]
     for kind, row in enumerate((LONG, MEDIUM, SHORT, SURPRISE)):
-        spectrum = magnitudes[row]
-        for third in range(3):
-            for semitone in range(GRID_SEMITONES):
-                hz = grid_hz[third, semitone] * stretch
-                level = 0.0
-                if hz < _TOP_HZ:
-                    level = 1 + scale * np.log(np.float32(_band_peak(spectrum, hz / BIN_HZ) / loudest + 1e-6))
-                planes[3 * kind + third, semitone] = min(max(level, 0.0), 1.0)
+        spectrum, peaks = magnitudes[row], values[kind * len(bins) :]
+        for point in range(np.uint64(len(bins))):
+            below = bins[point, 0]
+            peak = spectrum[below] + fractions[point] * (spectrum[below + np.uint64(1)] - spectrum[below])
+            for k in range(bins[point, 1], bins[point, 2]):
+                peak = peak if peak > spectrum[k] else spectrum[k]
+            peaks[point] = peak if below else 0
+    _to_levels(values, loudest)
     for third in range(3):
         for semitone in range(GRID_SEMITONES):
             rise = planes[MEDIUM_PLANE + third, semitone] - trail[third, semitone]
@@ -137,13 +149,16 @@ def _fill_periodicity(
     for i in range(len(smoothed)):
         smoothed[i] = x[i] + x[i + 6] + 6 * (x[i + 1] + x[i + 5]) + 15 * (x[i + 2] + x[i + 4]) + 20 * x[i + 3]
     newest = smoothed[_LONGEST_LAG:]
-    for lag in range(_LONGEST_LAG + 1):
-        earlier = smoothed[_LONGEST_LAG - lag :]
-        product, power = np.float32(0.0), np.float32(1e-12)
-        for i in range(_PERIOD_SAMPLES):
-            product += newest[i] * earlier[i]
-            power += newest[i] * newest[i] + earlier[i] * earlier[i]
-        periodicity[lag] = 2 * product / power
+    powers, products = np.zeros(len(smoothed) + 1), np.zeros(_LONGEST_LAG + 1, np.float32)
+    for i in range(len(smoothed)):
+        powers[i + 1] = powers[i] + np.float64(smoothed[i]) ** 2
+    for i in range(0, _PERIOD_SAMPLES, 4):  # the lags run along the vector lanes
+        earlier, a, b, c, d = smoothed[i:], newest[i], newest[i + 1], newest[i + 2], newest[i + 3]
+        for k in range(_LONGEST_LAG + 1):
+            products[k] += a * earlier[k] + b * earlier[k + 1] + c * earlier[k + 2] + d * earlier[k + 3]
+    for k in range(_LONGEST_LAG + 1):
+        power = powers[-1] - powers[_LONGEST_LAG] + powers[k + _PERIOD_SAMPLES] - powers[k]
+        periodicity[_LONGEST_LAG - k] = 2 * products[k] / (power + 1e-12)
     for third in range(3):
         for semitone in range(GRID_SEMITONES):
             period = RATE_HZ / (grid_hz[third, semitone] * stretch)

@@ -47,9 +47,9 @@ def _transform(frame: Array, windows: Array, windowed: Array, past: Array, magni
             windowed[i] = frame[i] * windows[row, i]
         bins = np.fft.rfft(windowed)
         for k in range(BINS):
-            magnitudes[row, k] = np.sqrt(bins[k].real ** 2 + bins[k].imag ** 2)
+            magnitudes[row, k] = np.sqrt(bins[k].real * bins[k].real + bins[k].imag * bins[k].imag)
         if row == MEDIUM:
-            for k in range(BINS):
+            for k in range(BINS // 2):  # nothing reads more of it
                 turn = past[0, k] * np.conj(past[1, k])
                 size = np.sqrt(np.float64(turn.real) ** 2 + np.float64(turn.imag) ** 2) + 1e-30
                 miss = bins[k] - past[0, k] * turn * (1 / size)

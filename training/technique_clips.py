@@ -1,0 +1,114 @@
+"""Labelled stretches of stroke features for the technique network, from the engine's own front end."""
+
+import zlib
+from dataclasses import replace
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from rtviolin_engine.engine import Engine
+from rtviolin_engine.events import TECHNIQUES
+from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.stages import Stages
+from rtviolin_engine.synthesis import Tone, synthesise
+from training import rooms
+from training.corpus import read_at_engine_rate, rows
+from training.note_clips import load_takes
+from training.phrases import compose
+from training.players import Player, load_samples, named_pitch
+
+BOWED = len(TECHNIQUES)  # the label of playing that is détaché, accented or spiccato, and nobody said which
+FOLDS = 4
+_LONGEST_SECONDS = 5
+
+
+class Recorder:
+    """Stands in for the network, and always says détaché."""
+
+    def __init__(self):
+        self.odds, self.rows = np.eye(len(TECHNIQUES))[0], []
+
+    def process(self, features, smoothing):
+        self.rows.append(features.astype(np.float16))
+
+    def reset(self):
+        pass
+
+
+def features_of(sound):
+    recorder = Recorder()
+    Engine(RATE_HZ, _stages=Stages(technique_model=lambda: recorder)).process(sound)
+    return np.array(recorder.rows)
+
+
+def fold_of(row):
+    """By pitch, so that no note is tested on its own twin."""
+    return named_pitch(row["audio"]) % FOLDS if "philharmonia" in row["audio"] else int(row["pitch"]) % FOLDS
+
+
+def elsewhere(random, sound, wet_share=0.7):
+    """At another pitch and tempo, on another body, in another room."""
+    shift = random.uniform(-0.15, 0.15) + random.choice([0, 0, 0, -2, -1, 1, 2])
+    sound = resample_poly(sound, 200, round(200 * 2 ** (shift / 12)))
+    sound = np.pad(sound, (random.integers(1000, 9000), 6000)).astype(np.float32)
+    if random.random() < 0.5:
+        sound = rooms.through(sound, rooms.body(random, random.uniform(0, 0.6)))
+    if random.random() < wet_share:
+        sound = rooms.through(sound, rooms.room(random, rooms.log_uniform(random, 0.2, 2), random.uniform(-3, 16)))
+    return rooms.record(random, sound) if random.random() < 0.8 else sound
+
+
+def _stretch(random, sound):
+    spare = len(sound) - _LONGEST_SECONDS * RATE_HZ
+    return sound[random.integers(spare) if spare > 0 and random.random() < 0.5 else 0 :][: _LONGEST_SECONDS * RATE_HZ]
+
+
+def _test_tones(random):
+    """Plain synthetic notes, repeated ones and tremolo, as people make to try a program."""
+    kind, pitch = random.choice(["detache", "repeated", "tremolo"], p=[0.45, 0.25, 0.3]), random.integers(55, 96)
+    if kind == "detache":
+        beat, cents = rooms.log_uniform(random, 0.12, 1.5), random.choice([0, 0, 15, 40])
+        gap = random.choice([0, 0.03, 0.1]) * min(1, 2 * beat)
+        pitches = np.clip(pitch + np.cumsum(random.integers(-4, 5, int(2.5 / beat))), 55, 100)
+        return synthesise([Tone(i * beat, beat - gap, p, cents, not gap) for i, p in enumerate(pitches)], RATE_HZ), 0
+    beat = 1 / (random.uniform(10.5, 18) if kind == "tremolo" else random.uniform(3, 8.3))
+    starts = np.cumsum(beat * random.lognormal(0, random.choice([0, 0.08]), int(2 / beat)))
+    if random.random() < 0.5:
+        sound = synthesise([Tone(start, beat * random.uniform(0.55, 0.8), pitch) for start in starts], RATE_HZ)
+    else:
+        sound = synthesise([Tone(0, 2, pitch)], RATE_HZ)
+        phase = np.interp(np.arange(len(sound)) / RATE_HZ, np.r_[0, starts], np.arange(len(starts) + 1))
+        sound *= 1 - random.uniform(0.75, 1) * (1 - np.abs(np.sin(np.pi * phase)) ** random.uniform(0.6, 2))
+    return sound, TECHNIQUES.index("tremolo") if kind == "tremolo" else BOWED
+
+
+def _passage(random, samples):
+    notes = compose(random, 4, random.random() < 0.3)
+    plucked = random.random() < 0.35
+    if plucked:
+        starts = np.cumsum(rooms.log_uniform(random, 0.17, 0.7) * random.choice([1, 1, 2], len(notes)))
+        notes = [replace(n, start=s, end=s + 0.5, attack="pluck", glide=(0, 1, 0), slide_from=0, slide_to=0, slurs_on=False) for n, s in zip(notes, starts, strict=True) if s < 3.5]
+    else:
+        notes = [replace(note, attack="bow") if note.attack == "pluck" else note for note in notes]
+    player = Player(random, samples if random.random() < 0.6 else [], 0, bare=random.random() < 0.2)
+    return player.play(notes, 4) + 1e-6, TECHNIQUES.index("pizzicato") if plucked else BOWED
+
+
+def clips(corpus, passes):
+    """Features, label and fold. Fold −1 is never held out."""
+    recorded = [(row, read_at_engine_rate(corpus / row["audio"])) for row in rows(corpus / "notes.csv")]
+    takes = load_takes(corpus, lambda name: True)
+    samples = [sample for sample in load_samples(corpus, lambda pitch: pitch % FOLDS > 0) if "harmonic" not in sample.name]
+    for number in passes:
+        random = np.random.default_rng(number)
+        for row, sound in recorded:
+            label = TECHNIQUES.index(row["technique"] or "detache")
+            if not number:
+                yield features_of(sound[: 8 * RATE_HZ]), label, fold_of(row)
+            elif label or "phrase" in row["audio"] or (zlib.crc32(row["audio"].encode()) + number) % 3 == 0:
+                yield features_of(elsewhere(random, _stretch(random, sound))), label, fold_of(row)
+        for _ in range(40):
+            take = takes[random.integers(len(takes))][0]
+            yield features_of(elsewhere(random, take[random.integers(len(take) - 4 * RATE_HZ) :][: 4 * RATE_HZ], 0.3)), BOWED, -1
+            sound, label = _passage(random, samples) if random.random() < 0.55 else _test_tones(random)
+            yield features_of(elsewhere(random, sound) if random.random() < 0.6 else np.pad(sound, 3000)), label, -1
