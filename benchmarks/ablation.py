@@ -72,7 +72,11 @@ def pitch_figures(stages):
     for name, curve in curves.items():
         phase, engine = 2 * np.pi * np.cumsum(to_hz(curve)) / RATE_HZ, Engine(RATE_HZ, _stages=stages)
         events = engine.process(0.1 * sum(np.sin(order * phase) / order for order in range(1, 9)))
-        errors = [to_pitch(e.hz) - np.interp(e.time - FIT_DELAY_SECONDS, seconds, curve) for e in events if e.type == "expression"]
+        errors = [
+            to_pitch(e.hz) - np.interp(e.time - FIT_DELAY_SECONDS, seconds, curve)
+            for e in events
+            if e.type == "expression"
+        ]
         figures[f"{name}: notes"] = sum(event.type == "note_on" for event in events)
         figures[f"{name}: mean error, cents"] = 100 * np.mean(np.abs(errors))
     return figures

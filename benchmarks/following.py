@@ -1,6 +1,6 @@
 """Score following on a corpus folder, and notes and strings under a soundfont piano.
 
-    python -m benchmarks.following CORPUS [--piano] [--alignment]
+python -m benchmarks.following CORPUS [--piano] [--alignment]
 """
 
 import argparse
@@ -41,7 +41,9 @@ def follow_figures(corpus, keep=lambda take: True):
         places = np.array([(sent, e.quarter) for e, sent in stream(engine, samples, rate_hz) if e.type == "place"])
         for ms in (300, 100):
             results[take["group"]][f"{ms} ms"] += in_place(numbers(corpus / take["path"]), *places.T, ms / 1e3)
-    return {group: {name: 100 * np.mean(right) for name, right in figures.items()} for group, figures in results.items()}
+    return {
+        group: {name: 100 * np.mean(right) for name, right in figures.items()} for group, figures in results.items()
+    }
 
 
 def piano_figures(corpus):
@@ -49,7 +51,10 @@ def piano_figures(corpus):
     counts = defaultdict(Counter)
     for take in (row for row in rows(corpus / "takes.csv") if row["group"] == "accompanied"):
         violin, rate_hz = read_mono(corpus / take["audio"].replace("accompanied", "chorale"))
-        score, labels, truth = rtviolin.load_score(corpus / take["score"], 1), *(numbers(corpus / take[k]) for k in ("notes", "path"))
+        score, labels, truth = (
+            rtviolin.load_score(corpus / take["score"], 1),
+            *(numbers(corpus / take[k]) for k in ("notes", "path")),
+        )
         clock = np.r_[truth[:, 2], truth[-1, 3]], np.r_[truth[:, 0], truth[-1, 1]]
         notes = [(*np.interp([n.quarter, n.quarter + 0.97 * n.length], *clock), n.pitch) for n in score.accompaniment]
         band = np.resize(np.pad(piano([n for n in notes if n[1] > n[0]], rate_hz), (0, len(violin))), len(violin))
@@ -61,7 +66,10 @@ def piano_figures(corpus):
             counts[violin_db].update(found=len(pair(labels, heard, 0.05)), labelled=len(labels), heard=len(heard))
             counts[violin_db].update(same=sum(same), compared=len(same))
     return {
-        f"violin {db:+d} dB": {"notes, F": f_measure(c), "same string as unaccompanied, %": 100 * c["same"] / c["compared"]}
+        f"violin {db:+d} dB": {
+            "notes, F": f_measure(c),
+            "same string as unaccompanied, %": 100 * c["same"] / c["compared"],
+        }
         for db, c in counts.items()
     }
 
@@ -73,8 +81,13 @@ def alignment_figures(corpus):
         starts = {round(quarter, 2): start for start, _, quarter, _ in numbers(corpus / take["path"])}
         for note, seconds in zip(score.notes, align(recording_chroma([samples], rate_hz, 440.0), score), strict=True):
             if round(note.quarter, 2) in starts:
-                errors[take["group"]].append(np.inf if seconds is None else abs(seconds - starts[round(note.quarter, 2)]))
-    return {group: {f"within {ms} ms": 100 * np.mean(np.array(e) < ms / 1e3) for ms in (300, 100)} for group, e in errors.items()}
+                errors[take["group"]].append(
+                    np.inf if seconds is None else abs(seconds - starts[round(note.quarter, 2)])
+                )
+    return {
+        group: {f"within {ms} ms": 100 * np.mean(np.array(e) < ms / 1e3) for ms in (300, 100)}
+        for group, e in errors.items()
+    }
 
 
 def long_alignment():

@@ -1,6 +1,6 @@
 """Note accuracy, delay and speed beside aubio, on a corpus folder.
 
-    python -m benchmarks.notes CORPUS [--caution] [--ablation]
+python -m benchmarks.notes CORPUS [--caution] [--ablation]
 """
 
 import argparse
@@ -55,13 +55,21 @@ def speed(corpus):
     samples, rate_hz = read_mono(corpus / take["audio"])
     blocks, score = samples[: 60 * rate_hz // 256 * 256].reshape(-1, 256), rtviolin.load_score(corpus / take["score"])
     span = score.notes[-1].quarter + 4
-    copies = [replace(note, quarter=note.quarter + i * span) for i in range(10000 // len(score.notes) + 1) for note in score.notes]
+    copies = [
+        replace(note, quarter=note.quarter + i * span)
+        for i in range(10000 // len(score.notes) + 1)
+        for note in score.notes
+    ]
     theirs = block_seconds(lambda: aubio.notes("default", 512, 256, rate_hz), blocks)
     figures = {}
     for name, chosen in (("the take's score", score), ("10,000 notes", replace(score, notes=tuple(copies[:10000])))):
         ours = block_seconds(lambda chosen=chosen: rtviolin.Engine(rate_hz, chosen).process, blocks)
         load = 100 * ours * rate_hz / 256
-        figures[name] = {"times aubio": ours.sum() / theirs.sum(), "% of a core": load.mean(), "worst block, %": load.max()}
+        figures[name] = {
+            "times aubio": ours.sum() / theirs.sum(),
+            "% of a core": load.mean(),
+            "worst block, %": load.max(),
+        }
     return figures
 
 
@@ -93,7 +101,9 @@ def main():
         print_table({name: unseen_figures(corpus, with_engine(_stages=stages)) for name, stages in VARIANTS.items()})
     else:
         listeners = {"aubio": aubio_notes, "rtviolin": transcribe}
-        figures = {name: take_figures(corpus, listen) | single_figures(corpus, listen) for name, listen in listeners.items()}
+        figures = {
+            name: take_figures(corpus, listen) | single_figures(corpus, listen) for name, listen in listeners.items()
+        }
         print_table(figures | {"rtviolin, unseen only": unseen_figures(corpus, transcribe)})
         print_table(speed(corpus))
 

@@ -26,7 +26,10 @@ def name_chord(test, magnitudes, size):
     grid = [(cents, stiffness) for cents in (-10, -5, 0, 5, 10) for stiffness in (0.3, 1)]
     shapes = {
         pitch: max(
-            ((to_hz(pitch + cents / 100), stiffness * 3e-4 * 2 ** max(-1.5, (pitch - 60) / 8)) for cents, stiffness in grid),
+            (
+                (to_hz(pitch + cents / 100), stiffness * 3e-4 * 2 ** max(-1.5, (pitch - 60) / 8))
+                for cents, stiffness in grid
+            ),
             key=lambda shape: test.likelihood(magnitudes, shape[:1], shape[1:]),
         )
         for pitch in PITCHES
@@ -36,7 +39,9 @@ def name_chord(test, magnitudes, size):
         beam = sorted({chord | {p} for chord in beam for p in PITCHES if p not in chord}, key=likelihood)[-BEAM:]
     best = beam[-1]
     for pitch in best:  # then each note may be swapped for a better one
-        best = max(((best - {pitch}) | {other} for other in PITCHES if other == pitch or other not in best), key=likelihood)
+        best = max(
+            ((best - {pitch}) | {other} for other in PITCHES if other == pitch or other not in best), key=likelihood
+        )
     return best
 
 
@@ -51,7 +56,9 @@ def main():
             first = round((2 * index + 0.013) * RATE_HZ)
             frame = sound[first : first + FRAME_SAMPLES] * np.hanning(FRAME_SAMPLES)
             wrong += len(chord - name_chord(test, np.abs(np.fft.rfft(frame, PADDED_SAMPLES)).astype(np.float32), size))
-        print(f"{size} at once: {100 * wrong / (size * CHORDS):.1f} % of notes wrong (the paper: {paper} %)", flush=True)
+        print(
+            f"{size} at once: {100 * wrong / (size * CHORDS):.1f} % of notes wrong (the paper: {paper} %)", flush=True
+        )
 
 
 if __name__ == "__main__":

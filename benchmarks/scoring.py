@@ -77,12 +77,16 @@ def take_figures(corpus, listen=transcribe, keep=lambda take: True):
             continue
         group, labels = take["group"], numbers(corpus / take["notes"])
         samples, rate_hz = read_mono(corpus / take["audio"])
-        notes = listen(samples, rate_hz, rtviolin.load_score(corpus / take["score"], 1) if group == "accompanied" else None)
+        notes = listen(
+            samples, rate_hz, rtviolin.load_score(corpus / take["score"], 1) if group == "accompanied" else None
+        )
         edge = ETUDE_EDGE_SECONDS if group == "etude" else -1
         counted = (labels[:, 0] > edge) & (labels[:, 0] < len(samples) / rate_hz - edge)
         pairs = pair(labels, notes, TOLERANCE_SECONDS[group])
         found = {i: j for i, j in pairs.items() if counted[i]}
-        extra = sum(edge < n.start < len(samples) / rate_hz - edge for j, n in enumerate(notes) if j not in pairs.values())
+        extra = sum(
+            edge < n.start < len(samples) / rate_hz - edge for j, n in enumerate(notes) if j not in pairs.values()
+        )
         counts[group].update(found=len(found), labelled=int(counted.sum()), heard=len(found) + extra)
         if group == "chorale":
             whole = pair(labels, notes, TOLERANCE_SECONDS[group], with_ends=True)

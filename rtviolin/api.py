@@ -31,7 +31,11 @@ class Engine(engine.Engine):
     """Samples in, events out. No call to `process` waits for the compiler."""
 
     def __init__(
-        self, rate: float, score: Score | None = None, profile: Profile | None = None, config: EngineSettings | None = None
+        self,
+        rate: float,
+        score: Score | None = None,
+        profile: Profile | None = None,
+        config: EngineSettings | None = None,
     ) -> None:
         _check(score, Score, "score")
         _check(profile, Profile, "profile")

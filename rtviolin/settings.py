@@ -1,9 +1,11 @@
-"""Everything that a config file can set. configs/ shows each key with its default."""
+"""Everything that a config file can set. docs/configuration.md lists each key with its default."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
+from rtviolin.notices import listing
 from rtviolin_engine.errors import Error, require_within
+from rtviolin_engine.events import TECHNIQUES
 from rtviolin_engine.settings import EngineSettings
 
 
@@ -35,6 +37,20 @@ class Controllers:
 
 
 @dataclass(frozen=True)
+class Switch:
+    """What tells a sampler of a string or a technique: any of a keyswitch, a controller's value and a program."""
+
+    key: int | None = None
+    control: int | None = None
+    value: int = 127
+    program: int | None = None  # from 1, as manuals print it
+
+    def __post_init__(self) -> None:
+        ranges = {"key": (0, 127), "control": (0, 119), "value": (0, 127), "program": (1, 128)}
+        require_within(self, **{name: within for name, within in ranges.items() if getattr(self, name) is not None})
+
+
+@dataclass(frozen=True)
 class MidiSettings:
     port: str | None = None
     api: str | None = None
@@ -44,6 +60,9 @@ class MidiSettings:
     string_channels: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 7, 8)  # from the highest string down
     bend_semitones: int | None = None  # 48 in `mpe` mode, else 2
     controllers: Controllers = field(default_factory=Controllers)
+    switches: dict[str, Switch] = field(default_factory=dict)  # by technique or by string
+    wait_for_technique: bool = False
+    snap: bool = False
     bytes_per_second: int = 2400  # a cable carries 3,125
     file_bpm: float = 120.0
 
@@ -62,6 +81,7 @@ class MidiSettings:
 @dataclass(frozen=True)
 class OscSettings:
     send: str | None = None
+    control: str | None = None
     prefix: str = "/rtviolin"
 
     def __post_init__(self) -> None:
@@ -75,3 +95,22 @@ class Config(EngineSettings):
     midi: MidiSettings = field(default_factory=MidiSettings)
     osc: OscSettings = field(default_factory=OscSettings)
     outputs: dict[str, str] = field(default_factory=dict)  # a plug-in's name, and its target
+
+    def __post_init__(self) -> None:
+        names = [*TECHNIQUES, *self.instrument.strings]
+        for name in self.midi.switches:
+            if name.lower() not in map(str.lower, names):
+                raise Error(
+                    f'midi.switches has "{name}", which is no technique or string. Choose from {listing(names)}.'
+                )
+
+
+def override(config: Config, section: str, **values: Any) -> Config:
+    return replace(config, **{section: replace(getattr(config, section), **values)})
+
+
+def parse_a4(text: str) -> float | str:
+    try:
+        return "auto" if text.lower() == "auto" else float(text.lower().removesuffix("hz").replace(",", "."))
+    except ValueError:
+        raise Error(f'--a4 is "{text}"; give a frequency such as 442, or auto.') from None

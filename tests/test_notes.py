@@ -33,13 +33,20 @@ def test_passages(pitches, seconds, gap_seconds):
 
 def test_a_slur_begins_the_new_note_and_then_ends_the_old_at_the_same_time():
     events = [e for e in hear(melody([71, 74], gap_seconds=0, slurred=True)) if e.type in ("note_on", "note_off")]
-    assert [(event.type, event.id) for event in events] == [("note_on", 1), ("note_on", 2), ("note_off", 1), ("note_off", 2)]
+    assert [(event.type, event.id) for event in events] == [
+        ("note_on", 1),
+        ("note_on", 2),
+        ("note_off", 1),
+        ("note_off", 2),
+    ]
     assert events[1].slurred
     assert events[1].time == events[2].time
 
 
 def test_a_plucked_note_is_one_note():
-    assert pitches_in(hear(np.r_[np.zeros(3000), sweep(np.full(len(SECONDS), to_hz(64))) * np.exp(-SECONDS / 0.12)])) == [64]
+    assert pitches_in(
+        hear(np.r_[np.zeros(3000), sweep(np.full(len(SECONDS), to_hz(64))) * np.exp(-SECONDS / 0.12)])
+    ) == [64]
 
 
 @pytest.mark.parametrize("pitch", [60, 74, 88])
@@ -112,7 +119,9 @@ def test_less_caution_answers_sooner():
 def test_the_whiteness_test_prefers_the_notes_that_were_played(played, rivals):
     *_, magnitudes = spectra(synthesise([Tone(0, 1, pitch) for pitch in played], RATE_HZ)[: RATE_HZ // 2])
     test = Stages().chord_test()
-    assert max([*rivals, played], key=lambda chord: test.likelihood(magnitudes[LONG], [to_hz(p) for p in chord])) == played
+    assert (
+        max([*rivals, played], key=lambda chord: test.likelihood(magnitudes[LONG], [to_hz(p) for p in chord])) == played
+    )
 
 
 def test_moving_templates_separate_vibrato_better_than_fixed_ones():

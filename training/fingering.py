@@ -123,7 +123,9 @@ def fit(pieces, shrinkage=SHRINKAGE, margin=MARGIN):
 
     def loss(scaled):
         costs, expected = scaled * scale, np.zeros(CELLS)
-        total = sum(_expect(np.exp(-costs), np.exp(margin * piece.wrongness), *piece.lattice, expected) for piece in pieces)
+        total = sum(
+            _expect(np.exp(-costs), np.exp(margin * piece.wrongness), *piece.lattice, expected) for piece in pieces
+        )
         return total + used @ costs + costs @ (shrinkage * costs) / 2, (used - expected + shrinkage * costs) * scale
 
     return scale * minimize(loss, np.zeros(CELLS), jac=True, method="L-BFGS-B", options={"maxiter": 40}).x

@@ -142,7 +142,13 @@ class Player:
         before.end = min(before.end, note.start - seconds)
         open_string = max([55, *(pitch for pitch in rooms.OPEN_STRINGS if pitch <= note.pitch)])
         pitch = random.choice([before.pitch, open_string, note.pitch + 12, note.pitch + random.uniform(-3, 3)])
-        return Note(note.start - seconds, note.start, min(pitch, 108), level_db=note.level_db - random.uniform(5, 16), slurs_on=True)
+        return Note(
+            note.start - seconds,
+            note.start,
+            min(pitch, 108),
+            level_db=note.level_db - random.uniform(5, 16),
+            slurs_on=True,
+        )
 
     def _tone(self, note):
         random, length = self.random, note.end - note.start

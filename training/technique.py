@@ -28,7 +28,11 @@ class Network(nn.Module):
 
     def __init__(self):
         super().__init__()
-        self.entry, self.memory, self.output = nn.Linear(FEATURES, UNITS), nn.GRU(UNITS, UNITS), nn.Linear(UNITS, len(TECHNIQUES))
+        self.entry, self.memory, self.output = (
+            nn.Linear(FEATURES, UNITS),
+            nn.GRU(UNITS, UNITS),
+            nn.Linear(UNITS, len(TECHNIQUES)),
+        )
 
     def forward(self, features):
         return self.output(self.memory(torch.relu(self.entry(features)))[0])
@@ -60,7 +64,9 @@ def fit(arguments):
     random, model, clips_by_label = np.random.default_rng(0), Network(), [[] for _ in LABEL_ODDS]
     for path in sorted(arguments.work.glob("clips-*.npz")):
         stored = dict(np.load(path))
-        for clip, label, fold in zip(np.split(stored["features"], stored["ends"][:-1]), stored["labels"], stored["folds"], strict=True):
+        for clip, label, fold in zip(
+            np.split(stored["features"], stored["ends"][:-1]), stored["labels"], stored["folds"], strict=True
+        ):
             if fold != arguments.hold_out and clip[:, SOUNDS].any():
                 clips_by_label[label].append(clip)
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)
@@ -69,7 +75,9 @@ def fit(arguments):
         examples = zip(*(_example(random, clips_by_label) for _ in range(BATCH)), strict=True)
         features, labels = (torch.from_numpy(np.stack(each, 1)) for each in examples)
         sounding = features[..., SOUNDS].float()
-        odds = model(features.float() + 0.08 * torch.randn(features.shape) + 0.08 * torch.randn(features.shape[1:])).softmax(-1)
+        odds = model(
+            features.float() + 0.08 * torch.randn(features.shape) + 0.08 * torch.randn(features.shape[1:])
+        ).softmax(-1)
         surprise = -((odds * CREDIT[labels]).sum(-1) + 1e-3).log()
         # A pluck is heard briefly, and would otherwise count for little.
         weights = sounding / (sounding.mean(0) + 0.15)
@@ -88,7 +96,13 @@ def render(arguments):
     arguments.work.mkdir(parents=True, exist_ok=True)
     features, labels, folds = zip(*clips(arguments.corpus, range(*arguments.passes)), strict=True)
     ends = np.cumsum([len(clip) for clip in features])
-    np.savez(arguments.work / f"clips-{arguments.passes[0]}.npz", features=np.concatenate(features), ends=ends, labels=labels, folds=folds)
+    np.savez(
+        arguments.work / f"clips-{arguments.passes[0]}.npz",
+        features=np.concatenate(features),
+        ends=ends,
+        labels=labels,
+        folds=folds,
+    )
 
 
 def main():
@@ -96,7 +110,9 @@ def main():
     commands = parser.add_subparsers(required=True)
     rendering, fitting = commands.add_parser("clips"), commands.add_parser("fit")
     rendering.add_argument("corpus", type=Path)
-    rendering.add_argument("--passes", type=int, nargs=2, default=(0, 10), help="pass 0 is the sound as it was recorded")
+    rendering.add_argument(
+        "--passes", type=int, nargs=2, default=(0, 10), help="pass 0 is the sound as it was recorded"
+    )
     fitting.add_argument("--steps", type=int, default=2500)
     fitting.add_argument("--hold-out", type=int)
     for command, run in ((rendering, render), (fitting, fit)):

@@ -87,7 +87,11 @@ def _passage(random, samples):
     plucked = random.random() < 0.35
     if plucked:
         starts = np.cumsum(rooms.log_uniform(random, 0.17, 0.7) * random.choice([1, 1, 2], len(notes)))
-        notes = [replace(n, start=s, end=s + 0.5, attack="pluck", glide=(0, 1, 0), slide_from=0, slide_to=0, slurs_on=False) for n, s in zip(notes, starts, strict=True) if s < 3.5]
+        notes = [
+            replace(n, start=s, end=s + 0.5, attack="pluck", glide=(0, 1, 0), slide_from=0, slide_to=0, slurs_on=False)
+            for n, s in zip(notes, starts, strict=True)
+            if s < 3.5
+        ]
     else:
         notes = [replace(note, attack="bow") if note.attack == "pluck" else note for note in notes]
     player = Player(random, samples if random.random() < 0.6 else [], 0, bare=random.random() < 0.2)
@@ -98,7 +102,9 @@ def clips(corpus, passes):
     """Features, label and fold. Fold −1 is never held out."""
     recorded = [(row, read_at_engine_rate(corpus / row["audio"])) for row in rows(corpus / "notes.csv")]
     takes = load_takes(corpus, lambda name: True)
-    samples = [sample for sample in load_samples(corpus, lambda pitch: pitch % FOLDS > 0) if "harmonic" not in sample.name]
+    samples = [
+        sample for sample in load_samples(corpus, lambda pitch: pitch % FOLDS > 0) if "harmonic" not in sample.name
+    ]
     for number in passes:
         random = np.random.default_rng(number)
         for row, sound in recorded:
@@ -109,6 +115,10 @@ def clips(corpus, passes):
                 yield features_of(elsewhere(random, _stretch(random, sound))), label, fold_of(row)
         for _ in range(40):
             take = takes[random.integers(len(takes))][0]
-            yield features_of(elsewhere(random, take[random.integers(len(take) - 4 * RATE_HZ) :][: 4 * RATE_HZ], 0.3)), BOWED, -1
+            yield (
+                features_of(elsewhere(random, take[random.integers(len(take) - 4 * RATE_HZ) :][: 4 * RATE_HZ], 0.3)),
+                BOWED,
+                -1,
+            )
             sound, label = _passage(random, samples) if random.random() < 0.55 else _test_tones(random)
             yield features_of(elsewhere(random, sound) if random.random() < 0.6 else np.pad(sound, 3000)), label, -1

@@ -106,7 +106,10 @@ class Engine:
         if self._hints:
             self._hints.process(planes, a4_hz, now)
         beliefs = self._proposer.process(planes)
-        changes, voices = self._decisions.process(beliefs, planes, magnitudes, level_db, a4_hz, now), self._decisions.voices
+        changes, voices = (
+            self._decisions.process(beliefs, planes, magnitudes, level_db, a4_hz, now),
+            self._decisions.voices,
+        )
         self._meter.process(voices, magnitudes, level_db, self._hints.accompaniment_hz if self._hints else [])
         self._announce(changes, events)
         for voice in voices:
@@ -155,9 +158,13 @@ class Engine:
 
 def _check_instrument(instrument: Instrument, profile: Profile | None) -> None:
     if instrument.fretted or instrument.open_pitches[0] < LOWEST_PITCH:
-        raise Error(f'rtviolin cannot listen to the instrument "{instrument.name}". Use it with `rtviolin finger` only.')
+        raise Error(
+            f'rtviolin cannot listen to the instrument "{instrument.name}". Use it with `rtviolin finger` only.'
+        )
     if profile and profile.open_pitches != instrument.open_pitches:
-        raise Error("The profile is for strings tuned otherwise. Use the config that it was made with, or calibrate again.")
+        raise Error(
+            "The profile is for strings tuned otherwise. Use the config that it was made with, or calibrate again."
+        )
 
 
 def _mono(block: Any) -> Array:

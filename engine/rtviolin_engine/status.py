@@ -13,3 +13,4 @@ class Status:
     midi_port: str = ""
     warning: str = ""
     a4_hz: float = 440.0
+    ignored_messages: int = 0  # of OSC control

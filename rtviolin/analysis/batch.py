@@ -5,9 +5,7 @@ import json
 import os
 import shutil
 import signal
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,14 +14,17 @@ from typing import Any, TextIO
 from rich.console import Console
 from rich.progress import Progress
 
+from rtviolin.analysis import afterwards
 from rtviolin.analysis.take import Job, analyze_take
-from rtviolin.api import warm_up
+from rtviolin.api import Engine
 from rtviolin.formats.audio import Recording
-from rtviolin.formats.files import Draft, PathLike, as_text_cell, refuse_overwriting, replacing
-from rtviolin.live.helper import CONTEXT
+from rtviolin.formats.files import Draft, PathLike, as_text_cell, refuse_overwriting, replacing, text_file
+from rtviolin.formats.marks import require_musicxml
+from rtviolin.live.helper import CONTEXT, interrupts_held
 from rtviolin.notices import notify
 from rtviolin_engine.errors import Error
 
+Outcome = tuple[bool, str]  # whether there is a result, and a message if anything went wrong
 _shares: Any = None  # in a pool's process: the share of each recording that is done
 
 
@@ -32,6 +33,10 @@ class Destinations:
     events: str | None = None
     csv: str | None = None
     midi_file: Path | None = None
+    musicxml: Path | None = None
+    alignment: Path | None = None
+    report: Path | None = None
+    every_note: bool = False
 
 
 def _each(destination: Path | None, audio: list[Path]) -> list[Path]:
@@ -44,47 +49,46 @@ def _each(destination: Path | None, audio: list[Path]) -> list[Path]:
 
 
 def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: list[PathLike | None]) -> bool:
-    """Whether every recording was read."""
+    """Whether every recording was read to its end."""
+    if to.musicxml:
+        require_musicxml(job.score)
+    if to.alignment and not job.score:
+        raise Error("--alignment needs a score. Add --score FILE.")
     joined = {name: target for name, target in (("events", to.events), ("csv", to.csv)) if target}
-    separate = {name: paths for name, target in (("midi-file", to.midi_file),) if (paths := _each(target, audio))}
-    if not joined and not separate and not job.config.outputs:
+    midi_files, scores, alignments = (_each(target, audio) for target in (to.midi_file, to.musicxml, to.alignment))
+    files = [path for path in (to.events, to.csv, to.report, *midi_files, *scores, *alignments) if path]
+    if not files and not job.config.outputs:
         joined["list"] = "-"
-    files: list[PathLike] = [
-        *(t for t in joined.values() if t != "-"),
-        *(p for paths in separate.values() for p in paths),
-    ]
     refuse_overwriting([*audio, *other_inputs], [*files, *job.config.outputs.values()])
-    for file in files:  # fail now, not after the work
+    for file in (file for file in files if file != "-"):  # fail now, not after the work
         Draft(file).discard()
+    names = {*joined, *["midi-file"] * bool(midi_files), *["events"] * bool(scores or to.report)}
     with TemporaryDirectory(prefix="rtviolin-") as folder:
-        scratch = [
-            {name: os.path.join(folder, f"{i}.{name}") for name in [*joined, *separate]} for i in range(len(audio))
-        ]
-        done = _run(audio, job, scratch)
-        for name, paths in separate.items():
-            for index in done:
-                with (
-                    replacing(paths[index]) as draft,
-                    open(scratch[index][name], "rb") as part,
-                    open(draft, "wb") as whole,
-                ):
-                    shutil.copyfileobj(part, whole)
+        scratch = [{name: os.path.join(folder, f"{i}.{name}") for name in names} for i in range(len(audio))]
+        outcomes = _run(audio, job, scratch)
+        done = [index for index, (has_result, _) in enumerate(outcomes) if has_result]
+        for message in (message for _, message in outcomes if message):
+            notify(message)
         for name, target in joined.items() if done else ():
-            with _text_file(target) as out:
+            with text_file(target) as out:
                 for index in done:
                     _append(
                         name, scratch[index][name], str(audio[index]) if len(audio) > 1 else None, index == done[0], out
                     )
-    return len(done) == len(audio)
-
-
-@contextmanager
-def _text_file(target: str) -> Iterator[TextIO]:
-    if target == "-":
-        yield sys.stdout
-    else:
-        with replacing(target) as draft, open(draft, "w", encoding="utf-8", errors="replace", newline="") as file:
-            yield file
+        takes = {
+            i: afterwards.take_from(audio[i].name, Path(scratch[i]["events"])) for i in done if scores or to.report
+        }
+        for index in done:
+            if midi_files:
+                with replacing(midi_files[index]) as draft, open(scratch[index]["midi-file"], "rb") as part:
+                    draft.write_bytes(part.read())
+            if scores:
+                afterwards.write_heard_fingering(takes[index], job, to.every_note, scores[index])
+            if alignments:
+                afterwards.write_alignment(audio[index], job, alignments[index])
+        if to.report and takes:
+            afterwards.write_report(list(takes.values()), job, to.report)
+    return not any(message for _, message in outcomes)
 
 
 def _append(kind: str, path: str, label: str | None, first: bool, out: TextIO) -> None:
@@ -109,35 +113,31 @@ def _start_process(shares: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _attempt(index: int, path: Path, job: Job, targets: dict[str, str]) -> str | None:
+def _attempt(index: int, path: Path, job: Job, targets: dict[str, str]) -> Outcome:
     def advance(share: float) -> None:
         _shares[index] += share
 
     try:
-        analyze_take(path, job, targets, advance)
+        return True, analyze_take(path, job, targets, advance)
     except Error as error:
-        return str(error)
-    return None
+        return False, str(error)
 
 
-def _run(audio: list[Path], job: Job, scratch: list[dict[str, str]]) -> list[int]:
-    """The indices of the recordings that succeeded."""
+def _run(audio: list[Path], job: Job, scratch: list[dict[str, str]]) -> list[Outcome]:
     if len(audio) == 1:
         Recording(audio[0], job.channel)  # refuse a wrong file before compiling
-    warm_up()
+    Engine(48000, None, job.profile, job.config)  # compiles once for all processes, and checks what they share
     console = Console(stderr=True)
     with ExitStack() as stack:
         progress = stack.enter_context(Progress(console=console, transient=True, disable=not console.is_terminal))
         bar = progress.add_task("Listening", total=len(audio))
         if len(audio) == 1:
-            analyze_take(audio[0], job, scratch[0], lambda share: progress.advance(bar, share))
-            return [0]
+            return [(True, analyze_take(audio[0], job, scratch[0], lambda share: progress.advance(bar, share)))]
         shares = CONTEXT.RawArray("d", len(audio))
-        pool = stack.enter_context(CONTEXT.Pool(min(len(audio), os.cpu_count() or 1), _start_process, (shares,)))
+        with interrupts_held():
+            pool = stack.enter_context(CONTEXT.Pool(min(len(audio), os.cpu_count() or 1), _start_process, (shares,)))
         results = pool.starmap_async(_attempt, [(i, path, job, scratch[i]) for i, path in enumerate(audio)], 1)
         while not results.ready():
             results.wait(0.1)
             progress.update(bar, completed=sum(shares))
-    for failure in filter(None, results.get()):
-        notify(failure)
-    return [index for index, failure in enumerate(results.get()) if not failure]
+    return results.get()

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rtviolin.formats.audio import Recording
-from rtviolin.formats.labels import read_labels
 from rtviolin.notices import listing, notify
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.errors import Error
@@ -40,7 +39,9 @@ class ColourListener:
             self.heard.append(HeardColour(voice.pitch, voice.colour_steps, colour))
 
 
-def colours_in(blocks: Iterable[Array], rate_hz: int, settings: EngineSettings, least_steps: int = LEAST_STEPS) -> list[HeardColour]:
+def colours_in(
+    blocks: Iterable[Array], rate_hz: int, settings: EngineSettings, least_steps: int = LEAST_STEPS
+) -> list[HeardColour]:
     listener = ColourListener(rate_hz, settings)
     for block in blocks:
         listener.engine.process(block)
@@ -48,10 +49,12 @@ def colours_in(blocks: Iterable[Array], rate_hz: int, settings: EngineSettings, 
     return [note for note in listener.heard if note.steps >= least_steps]
 
 
-def notes_from_files(labels: Path, settings: EngineSettings, channel: int | None) -> list[TaughtNote]:
+def notes_from_files(
+    recordings: list[tuple[Path, int]], settings: EngineSettings, channel: int | None
+) -> list[TaughtNote]:
     """Each recording holds one note or many, all on its string. One that is of no use is left out, with a notice."""
     instrument, notes = settings.instrument, []
-    for path, string in read_labels(labels, instrument):
+    for path, string in recordings:
         try:
             recording = Recording(path, channel)
             heard = colours_in(recording.blocks(), recording.rate_hz, settings)
@@ -59,8 +62,12 @@ def notes_from_files(labels: Path, settings: EngineSettings, channel: int | None
             notify(str(error))
             continue
         heard = [n for n in heard if 0 <= n.pitch - instrument.open_pitches[string] <= instrument.fingerboard_semitones]
-        if not heard:
-            notify(f"{path}: it has no steady note that the {instrument.strings[string]} string can play. Check its label.")
+        if recording.damage:
+            notify(recording.damage)
+        elif not heard:
+            notify(
+                f"{path}: it has no steady note that the {instrument.strings[string]} string can play. Check its label."
+            )
         notes += [TaughtNote(string, note.pitch, note.colour) for note in heard]
     return notes
 

@@ -1,5 +1,6 @@
 """The commands. Each imports its work only when it runs, so that --help answers at once."""
 
+import logging
 import os
 import signal
 import sys
@@ -7,8 +8,11 @@ import sys
 import typer
 
 from rtviolin.cli.analyze import analyze
+from rtviolin.cli.calibrate import calibrate
 from rtviolin.cli.demo import demo
 from rtviolin.cli.devices import devices
+from rtviolin.cli.display import display
+from rtviolin.cli.finger import finger
 from rtviolin.cli.live import live
 from rtviolin_engine.errors import Error
 
@@ -20,13 +24,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, live, analyze, devices):
+for command in (demo, live, analyze, finger, calibrate, display, devices):
     app.command()(command)
 
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and nothing here needs them
+    logging.getLogger("rtviolin").addHandler(logging.lastResort or logging.StreamHandler())
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
     try:
         app(prog_name="rtviolin")
     except Error as error:
@@ -37,3 +44,7 @@ def main() -> None:
         sys.exit(
             f"{error.filename or 'The output'}: {error.strerror or error}. Check the file, and the room on its disk."
         )
+    finally:
+        # Python would wait for any helper that is left, and helpers ignore polite requests.
+        for child in sys.modules["multiprocessing"].active_children() if "multiprocessing" in sys.modules else ():
+            child.kill()

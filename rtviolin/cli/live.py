@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -12,18 +13,28 @@ def live(
     midi_api: options.MidiApi = None,
     midi_mode: options.MidiMode = None,
     osc: Annotated[str | None, Option(metavar="HOST:PORT", help="Send OSC to this address.")] = None,
-    no_display: Annotated[bool, Option("--no-display", help="Stay in the terminal.")] = False,
+    control: Annotated[str | None, Option(metavar="[HOST:]PORT", help="Take OSC control on this port.")] = None,
+    no_display: options.NoDisplay = False,
+    record: Annotated[Path | None, Option(metavar="DIR", help="Keep the sound and the events in this folder.")] = None,
     plugins: options.Plugins = None,
     score: options.ScoreFile = None,
     part: options.PartName = None,
+    from_bar: options.FromBar = None,
+    profile: options.ProfileFile = None,
+    instrument: options.InstrumentName = None,
     config: options.ConfigName = None,
     a4: options.A4 = None,
 ) -> None:
     """Listen to the violin. Ctrl-C stops."""
-    from rtviolin.live.session import run_session
+    from rtviolin.formats.files import refuse_overwriting
+    from rtviolin.live.session import Setup, run_session
 
-    settings = options.settings_from(config, a4, midi_mode, plugins)
+    settings = options.settings_from(config, a4, midi_mode, plugins, instrument)
     settings = options.override(settings, "input", device=input_name, channel=channel)
     settings = options.override(settings, "midi", port=midi, api=midi_api)
-    settings = options.override(settings, "osc", send=osc)
-    run_session(settings, options.score_from(score, part))
+    settings = options.override(settings, "osc", send=osc, control=control)
+    refuse_overwriting([score, profile, config], settings.outputs.values())
+    setup = Setup(settings, options.score_from(score, part, from_bar), options.profile_from(profile), record, from_bar)
+    named = {"input": settings.input.device, "midi": settings.midi.port, "score": score, "profile": profile}
+    named |= {"a4": settings.notes.a4 if a4 or settings.notes.a4 != "auto" else None}  # type: ignore[dict-item]
+    run_session(setup, not no_display, {name: str(value) for name, value in named.items() if value is not None})

@@ -11,47 +11,78 @@ from rtviolin_engine.errors import Error
 if TYPE_CHECKING:
     from rtviolin.settings import Config
     from rtviolin_engine.score import Score
+    from rtviolin_engine.timbre.string_model import Profile
 
 ScoreFile = Annotated[Path | None, Option("--score", metavar="FILE", help="A MIDI or MusicXML score to follow.")]
 PartName = Annotated[
     str | None, Option("--part", metavar="NAME", help="The score's violin part, if not the one found.")
 ]
-ConfigName = Annotated[str | None, Option("--config", metavar="NAME|FILE", help="practice, daw, stage or a TOML file.")]
+ConfigName = Annotated[
+    str | None, Option("--config", metavar="NAME|FILE", help="practice, daw, stage, general-midi or a TOML file.")
+]
 A4 = Annotated[str | None, Option("--a4", metavar="HZ|auto", help="The tuning. auto follows 432 to 448 Hz.")]
 InputName = Annotated[str | None, Option("--input", metavar="NAME", help="Part of an input's name; see `devices`.")]
 Channel = Annotated[int | None, Option("--channel", metavar="N", help="The channel with the violin, from 1.")]
 MidiApi = Annotated[str | None, Option("--midi-api", metavar="NAME", help="alsa, jack, core or winmm.")]
 MidiMode = Annotated[str | None, Option("--midi-mode", metavar="MODE", help="strings, mpe or single.")]
 Plugins = Annotated[list[str] | None, Option("--output", metavar="NAME[=TARGET]", help="Also send to a plug-in.")]
+ProfileFile = Annotated[Path | None, Option("--profile", metavar="FILE", help="Your violin, from `calibrate`.")]
+InstrumentName = Annotated[
+    str | None, Option("--instrument", metavar="NAME|FILE", help="violin, viola, scordatura, guitar or a TOML file.")
+]
+FromBar = Annotated[int | None, Option("--from-bar", metavar="N", help="Expect the player at this bar.")]
+NoDisplay = Annotated[bool, Option("--no-display", help="Stay in the terminal.")]
+EveryNote = Annotated[bool, Option("--every-note", help="In --musicxml, mark every note.")]
 
 
 def override(config: "Config", section: str, **values: Any) -> "Config":
     """Flags win over the config file."""
-    given = {key: value for key, value in values.items() if value is not None}
-    return replace(config, **{section: replace(getattr(config, section), **given)})
+    from rtviolin import settings
+
+    return settings.override(config, section, **{key: value for key, value in values.items() if value is not None})
+
+
+def one_of(kind: str, value: str | None, *names: str) -> str | None:
+    if value is not None and value.lower() not in names:
+        raise Error(f'There is no {kind} "{value}". Choose {", ".join(names[:-1])} or {names[-1]}.')
+    return value and value.lower()
 
 
 def settings_from(
-    name: str | None, a4: str | None = None, midi_mode: str | None = None, plugins: list[str] | None = None
+    name: str | None,
+    a4: str | None = None,
+    midi_mode: str | None = None,
+    plugins: list[str] | None = None,
+    instrument: str | None = None,
 ) -> "Config":
-    from rtviolin.formats.config import load_config
-    from rtviolin.settings import Config
+    from rtviolin.formats.config import load_config, load_instrument
+    from rtviolin.settings import Config, parse_a4
 
     config = load_config(name) if name else Config()
-    if midi_mode not in (None, "strings", "mpe", "single"):
-        raise Error(f'There is no MIDI mode "{midi_mode}". Choose strings, mpe or single.')
-    if a4 is not None:
-        try:
-            config = override(config, "notes", a4="auto" if a4.lower() == "auto" else float(a4.replace(",", ".")))
-        except ValueError:
-            raise Error(f'--a4 is "{a4}"; give a frequency such as 442, or auto.') from None
+    config = override(config, "midi", mode=one_of("MIDI mode", midi_mode, "strings", "mpe", "single"))
+    config = override(config, "notes", a4=None if a4 is None else parse_a4(a4))
     named = {name: target for name, _, target in (plugin.partition("=") for plugin in plugins or [])}
-    return replace(override(config, "midi", mode=midi_mode), outputs=config.outputs | named)
+    return replace(
+        config,
+        outputs=config.outputs | named,
+        instrument=load_instrument(instrument) if instrument else config.instrument,
+    )
 
 
-def score_from(path: Path | None, part: str | None) -> "Score | None":
+def score_from(path: Path | None, part: str | None, from_bar: int | None = None) -> "Score | None":
+    if not path:
+        if part or from_bar is not None:
+            raise Error(f"{'--part' if part else '--from-bar'} needs a score. Add --score FILE.")
+        return None
     from rtviolin.formats.scores import load_score
 
-    if part and not path:
-        raise Error("--part names a part of a score. Add --score FILE.")
-    return load_score(path, part) if path else None
+    score = load_score(path, part)
+    if from_bar is not None:
+        score.quarter_of_bar(from_bar)
+    return score
+
+
+def profile_from(path: Path | None) -> "Profile | None":
+    from rtviolin.formats.profiles import load_profile
+
+    return load_profile(path) if path else None

@@ -1,6 +1,9 @@
-"""Recordings, streamed as mono blocks."""
+"""Recordings, streamed as mono blocks: through libsndfile, or FFmpeg for what phones record."""
 
+import os
+import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -12,33 +15,123 @@ from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from rtviolin_engine.kernels import Array
 
 _BLOCK_SAMPLES = 2**15
-_CURE = "Use a whole WAV, FLAC, AIFF, MP3, OGG or Opus file."
+_CURE = "Use a whole WAV, FLAC, AIFF, MP3, M4A, OGG or Opus file."
+# Only plain containers: a playlist could make FFmpeg open other files or addresses.
+_CONTAINERS = {
+    "format_whitelist": "mov,mp4,m4a,aac,matroska,webm,caf,ogg,amr,asf,mp3,wav,flac",
+    "protocol_whitelist": "none",
+}
+_OPPOSED = -0.3  # a correlation below this between two channels means that one is wired the other way round
+_SHORTFALL = 0.03
 
 
 class Recording:
-    """`length` is the number of samples that the header promises, or 0 where it does not say."""
+    """`length` is the samples that the header promises, or 0. `damage` is a message, once the blocks have been read."""
 
     def __init__(self, path: PathLike, channel: int | None = None) -> None:
-        self.path, self._channel = Path(path), channel
-        read_bytes(path, "recording", 16, whole=False)
+        self.path, self._channel, self.damage = Path(path), channel, ""
+        head = read_bytes(path, "recording", 16, whole=False)
         try:
-            info = soundfile.info(self.path)
+            with _quietly():
+                info = soundfile.info(self.path)
+            self.rate_hz, self.length, channels = int(info.samplerate), int(info.frames) % (2**63 - 1), info.channels
+            self._decode, self._is_cut_off = self._from_libsndfile, _header_promises_more(info)
         except soundfile.SoundFileError:
-            raise Error(f"{path}: this is not audio that can be read. {_CURE}") from None
-        self.rate_hz, self.length, channels = int(info.samplerate), int(info.frames), info.channels
+            self._decode, self._is_cut_off = self._from_ffmpeg, False
+            self.rate_hz, self.length, channels = self._ask_ffmpeg(head)
         if not LOWEST_RATE_HZ <= self.rate_hz <= HIGHEST_RATE_HZ:
             raise Error(f"{path}: its sample rate is {self.rate_hz} Hz. Convert it to one from 8 to 192 kHz.")
         if channel is not None and not 1 <= channel <= channels:
             raise Error(f"{path}: it has no channel {channel}. Choose one from 1 to {channels}.")
 
     def blocks(self) -> Iterator[Array]:
+        mixer, count = _Mixer(), 0
         for block in self._decode():
-            yield block.mean(axis=1) if self._channel is None else block[:, self._channel - 1]
+            count += len(block)
+            yield mixer.mix(block) if self._channel is None else block[:, self._channel - 1]
+        if not count:
+            raise Error(f"{self.path}: it holds no sound: it is empty, damaged or cut off. {_CURE}")
+        if self._is_cut_off or count < (1 - _SHORTFALL) * self.length - 4096:
+            seconds = count / self.rate_hz
+            self.damage = f"{self.path}: it is cut off or damaged after {seconds:.1f} s, and only that much was read. Copy it again."
 
-    def _decode(self) -> Iterator[Array]:
+    def _from_libsndfile(self) -> Iterator[Array]:
         try:
-            with soundfile.SoundFile(self.path) as file:
-                while len(block := file.read(_BLOCK_SAMPLES, np.float32, always_2d=True)):
+            with _quietly():
+                file = soundfile.SoundFile(self.path)
+            with file:
+                while True:
+                    with _quietly():
+                        block = file.read(_BLOCK_SAMPLES, np.float32, always_2d=True)
+                    if not len(block):
+                        return
                     yield block
         except soundfile.SoundFileError:
-            raise Error(f"{self.path}: the audio is damaged. {_CURE}") from None
+            self._is_cut_off = True
+
+    def _ask_ffmpeg(self, head: bytes) -> tuple[int, int, int]:
+        import av  # slow to import
+
+        try:
+            with open(self.path, "rb") as file, av.open(file, "r", options=_CONTAINERS) as container:
+                first = next(container.decode(audio=0))
+                seconds = (container.duration or 0) / av.time_base if "mp4" in container.format.name else 0
+                return first.sample_rate, round(seconds * first.sample_rate), len(first.layout.channels)
+        except (av.FFmpegError, IndexError, StopIteration, ValueError, OSError):
+            if head.startswith(b"MThd") or self.path.suffix.lower() in (".mxl", ".musicxml"):
+                raise Error(f"{self.path}: this is a score, not a recording. Give it with --score.") from None
+            known = head[4:8] == b"ftyp" or head[:4] in (b"RIFF", b"fLaC", b"OggS", b"FORM")
+            raise Error(
+                f"{self.path}: {'it is cut off, or holds no sound' if known else 'this is not audio that can be read'}. {_CURE}"
+            ) from None
+
+    def _from_ffmpeg(self) -> Iterator[Array]:
+        import av
+
+        resampler = av.AudioResampler("fltp", rate=self.rate_hz, frame_size=_BLOCK_SAMPLES // 4)
+        try:
+            with open(self.path, "rb") as file, av.open(file, "r", options=_CONTAINERS) as container:
+                for frame in container.decode(audio=0):
+                    yield from (block.to_ndarray().T for block in resampler.resample(frame))
+        except (av.FFmpegError, ValueError):
+            self._is_cut_off = True
+        yield from (block.to_ndarray().T for block in resampler.resample(None))
+
+
+def _header_promises_more(info: "soundfile._SoundFileInfo") -> bool:
+    """A program that streams leaves the size at its largest, which is no damage."""
+    sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", info.extra_info)
+    return (
+        bool(sizes and int(sizes[2]) + 16 < int(sizes[1]) < 2**31 - 2**16) or "end-of-stream" in info.extra_info.lower()
+    )
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """The MP3 decoder prints its complaints straight to stderr."""
+    kept, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 2)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
+        os.close(nowhere)
+
+
+class _Mixer:
+    """The mean of the channels, with any that would cancel the loudest turned round."""
+
+    def __init__(self) -> None:
+        self._products: Array = np.zeros((1, 1))
+
+    def mix(self, block: Array) -> Array:
+        if block.shape[1] == 1:
+            return block[:, 0]
+        sound = np.where(np.abs(block) < 1e6, block, 0).astype(np.float64)
+        sound -= sound.mean(axis=0)
+        self._products = self._products + sound.T @ sound
+        powers = np.diag(self._products)
+        signs = np.where(self._products[powers.argmax()] < _OPPOSED * np.sqrt(powers * powers.max()), -1, 1)
+        with np.errstate(all="ignore"):
+            return block @ (signs * signs[0] / len(signs)).astype(np.float32)

@@ -10,6 +10,7 @@ from rtviolin.formats.files import PathLike, decode_text, read_bytes
 from rtviolin.notices import listing
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
+from rtviolin_engine.instrument import Instrument
 
 CONFIG_VERSION = 1
 _PACKAGE = Path(__file__).parent.parent
@@ -28,6 +29,15 @@ def load_config(name_or_path: PathLike) -> Config:
         )
     try:
         return _validate(_tidy(table, Config, ""))
+    except Error as error:
+        raise Error(f"{path}: {error}") from None
+
+
+def load_instrument(name_or_path: PathLike) -> Instrument:
+    path = _find(name_or_path, SHIPPED / "instruments", "instrument")
+    table = _read_table(path, "instrument")
+    try:
+        return _validate(_tidy({"instrument": table}, Config, "")).instrument
     except Error as error:
         raise Error(f"{path}: {error}") from None
 

@@ -3,10 +3,12 @@
 import codecs
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from rtviolin_engine.errors import Error
 
@@ -100,13 +102,23 @@ def replacing(destination: PathLike) -> Iterator[Path]:
         draft.discard()
 
 
+@contextmanager
+def text_file(target: PathLike) -> Iterator[TextIO]:
+    """Like `replacing`; "-" is stdout."""
+    if target == "-":
+        yield sys.stdout
+    else:
+        with replacing(target) as draft, open(draft, "w", encoding="utf-8", errors="replace", newline="") as file:
+            yield file
+
+
 def refuse_overwriting(inputs: Iterable[PathLike | None], outputs: Iterable[PathLike | None]) -> None:
     def identity(path: PathLike) -> object:
         return ((found := os.stat(path)).st_dev, found.st_ino) if os.path.isfile(path) else os.path.realpath(path)
 
     taken = {identity(path): "one of the inputs" for path in inputs if path}
     for path in outputs:
-        if path and (os.path.isfile(path) or not os.path.exists(path)):
+        if path and path != "-" and (os.path.isfile(path) or not os.path.exists(path)):
             if identity(path) in taken:
                 raise Error(f"{path} is also {taken[identity(path)]}. Choose another name for the output.")
             taken[identity(path)] = "another output"

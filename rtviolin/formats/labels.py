@@ -19,7 +19,11 @@ def read_labels(path: Path, instrument: Instrument) -> list[tuple[Path, int]]:
     if text.lower().startswith("sep="):  # Excel's hint
         text = text.partition("\n")[2]
     try:
-        rows = list(csv.reader(io.StringIO(text), delimiter=max(",;\t", key=text.partition("\n")[0].count), skipinitialspace=True))
+        rows = list(
+            csv.reader(
+                io.StringIO(text), delimiter=max(",;\t", key=text.partition("\n")[0].count), skipinitialspace=True
+            )
+        )
     except csv.Error:
         raise Error(f"{path}: this is not a CSV table. {_CURE}") from None
     header = [cell.strip().lower() for cell in rows[0]] if rows else []
@@ -33,7 +37,9 @@ def read_labels(path: Path, instrument: Instrument) -> list[tuple[Path, int]]:
         audio, string = cells.get("audio", ""), cells.get("string", "")
         if audio or string:
             if not audio or string.lower() not in names:
-                raise Error(f'{path}, row {number}: "{string}" for "{audio}". Give a file and one of {listing(list(instrument.strings))}.')
+                raise Error(
+                    f'{path}, row {number}: "{string}" for "{audio}". Give a file and one of {listing(list(instrument.strings))}.'
+                )
             labels.append((path.parent / audio, names[string.lower()]))
     if not labels:
         raise Error(f"{path}: it lists no recording. Add a row for each, with its string.")

@@ -33,16 +33,26 @@ def read_musicxml(data: bytes) -> Piece:
                 if bars[-1].length > _LONGEST_BAR_QUARTERS:
                     raise ValueError("the bar is too long")
         except (ValueError, KeyError):
-            raise Error(f"part {index + 1} has a value that makes no sense near bar {len(bars) + 1}. Export it again.") from None
+            raise Error(
+                f"part {index + 1} has a value that makes no sense near bar {len(bars) + 1}. Export it again."
+            ) from None
         parts[-1].percussion |= reader.has_percussion and not any(bar.notes for bar in bars)
         printed.append(bars)
     order = playing_order(signs)
     if sum(len(bars[index].notes) + 1 for bars in printed for index in order if index < len(bars)) > MOST_NOTES:
         raise too_long()
-    piece = Piece(parts, [], {}, " ".join((root.findtext("work/work-title") or root.findtext("movement-title") or "").split()), xml)
+    piece = Piece(
+        parts,
+        [],
+        {},
+        " ".join((root.findtext("work/work-title") or root.findtext("movement-title") or "").split()),
+        xml,
+    )
     starts = _lay_out(printed, order, piece)
     for part, bars in zip(parts, printed, strict=True):
-        part.notes = _unfold([(start, bars[index]) for start, index in zip(starts, order, strict=True) if index < len(bars)])
+        part.notes = _unfold(
+            [(start, bars[index]) for start, index in zip(starts, order, strict=True) if index < len(bars)]
+        )
     return piece
 
 
@@ -68,7 +78,9 @@ def _lay_out(printed: list[list[PrintedBar]], order: list[int], piece: Piece) ->
         length = max(bar.length for bar in across) or first.full_length
         is_pickup = length < first.full_length and (length == short_by or (place == 0 and len(order) > 1))
         missing = first.full_length - length
-        piece.bars.append(Bar(float(now), first.number, first.beat_quarters, 1 + is_pickup * float(missing) / first.beat_quarters))
+        piece.bars.append(
+            Bar(float(now), first.number, first.beat_quarters, 1 + is_pickup * float(missing) / first.beat_quarters)
+        )
         piece.tempos |= {float(now + offset): bpm for bar in across for offset, bpm in bar.tempos.items()}
         starts.append(now)
         now, short_by = now + length, Fraction(0) if is_pickup else missing

@@ -109,7 +109,9 @@ class PartReader:
         if beats and (beat_type := _first_integer(attributes.findtext("time/beat-type"))):
             self._metre = (beats, beat_type)
         if (transpose := attributes.find("transpose")) is not None:
-            self._transposition = round(number(transpose.findtext("chromatic")) + 12 * number(transpose.findtext("octave-change")))
+            self._transposition = round(
+                number(transpose.findtext("chromatic")) + 12 * number(transpose.findtext("octave-change"))
+            )
 
     def _read_note(self, element: Element, offset: Fraction, in_chord: bool, bar: PrintedBar) -> None:
         source, self._notes_read = self._notes_read, self._notes_read + 1
@@ -119,7 +121,9 @@ class PartReader:
         step = _STEPS[(written.findtext("step") or "").strip().upper()]
         exact = 12 * (number(written.findtext("octave"), 4) + 1) + step + number(written.findtext("alter"))
         pitch, string = math.floor(exact + 0.5) + self._transposition, _string(element)
-        touched = (element.findtext("notehead") or "").strip() == "diamond" or element.find(".//touching-pitch") is not None
+        touched = (element.findtext("notehead") or "").strip() == "diamond" or element.find(
+            ".//touching-pitch"
+        ) is not None
         if touched:
             pitch = _sounding_harmonic(pitch, string, bar.notes if in_chord else [])
         if not 0 <= pitch <= 127:
@@ -130,14 +134,18 @@ class PartReader:
             pitch,
             0.0,
             grace=element.find("grace") is not None,
-            trill=any(True for _ in element.iter("trill-mark", "wavy-line", "mordent", "inverted-mordent", "turn", "tremolo")),
+            trill=any(
+                True for _ in element.iter("trill-mark", "wavy-line", "mordent", "inverted-mordent", "turn", "tremolo")
+            ),
             harmonic=touched or element.find("notations/technical/harmonic") is not None,
             finger=0 if element.find("notations/technical/open-string") is not None else finger,
             string=string,
             source=source,
         )
         tied = any(tie.get("type") in ("stop", "continue") for tie in element.iter("tie", "tied"))
-        bar.notes.append(PrintedNote(offset, self._length(element), note, tied, element.findtext("voice") or "", in_chord))
+        bar.notes.append(
+            PrintedNote(offset, self._length(element), note, tied, element.findtext("voice") or "", in_chord)
+        )
 
 
 def _string(note: Element) -> int | None:
@@ -151,7 +159,9 @@ def _sounding_harmonic(touched: int, string: int | None, chord: list[PrintedNote
         stopped = chord.pop().note.pitch
         return stopped + _TOUCH_SOUNDS[touched - stopped]
     strings = _VIOLIN_STRINGS[string - 1 : string] if string else _VIOLIN_STRINGS
-    return next((pitch + _TOUCH_SOUNDS[touched - pitch] for pitch in strings if touched - pitch in _TOUCH_SOUNDS), touched)
+    return next(
+        (pitch + _TOUCH_SOUNDS[touched - pitch] for pitch in strings if touched - pitch in _TOUCH_SOUNDS), touched
+    )
 
 
 def _tempo(element: Element) -> float | None:

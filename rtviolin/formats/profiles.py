@@ -1,6 +1,7 @@
 """Profiles as JSON: the taught notes themselves, so that a later model can learn from them again."""
 
 import json
+import os
 from typing import Any
 
 from rtviolin.formats.files import PathLike, decode_text, read_bytes, replacing
@@ -21,6 +22,16 @@ def save_profile(profile: Profile, path: PathLike) -> None:
         draft.write_text(json.dumps(head | {"notes": [note._asdict() for note in profile.notes]}) + "\n", "utf-8")
 
 
+def require_profile_or_nothing(path: PathLike) -> None:
+    """A new profile may replace an old one, but no other file."""
+    if (
+        os.path.isfile(path)
+        and os.path.getsize(path)
+        and _FORMAT not in decode_text(read_bytes(path, "profile", 4096, False))
+    ):
+        raise Error(f"{path} exists and is not a profile. Choose another name for --output.")
+
+
 def load_profile(path: PathLike) -> Profile:
     """A violin's profile, as `rtviolin calibrate` wrote it."""
     text = decode_text(read_bytes(path, "profile", 2**23))
@@ -29,13 +40,17 @@ def load_profile(path: PathLike) -> Profile:
     try:
         stored = json.loads(text)
         if (version := stored["version"]) != PROFILE_VERSION:
-            raise Error(f"{path}: its version is {version!r}, and this rtviolin reads version {PROFILE_VERSION}. Upgrade rtviolin.")
+            raise Error(
+                f"{path}: its version is {version!r}, and this rtviolin reads version {PROFILE_VERSION}. Upgrade rtviolin."
+            )
         open_pitches = tuple(_within(pitch, int, 0, 127) for pitch in stored["open_pitches"])
         notes = tuple(_note(entry, len(open_pitches)) for entry in stored["notes"])
         _within(len(notes), int, 1, _MOST_NOTES)
         return Profile(open_pitches, notes, bool(stored["fresh"]))
     except (ValueError, KeyError, TypeError, RecursionError):
-        raise Error(f"{path}: the profile is damaged or cut off. Restore it from a backup, or calibrate again.") from None
+        raise Error(
+            f"{path}: the profile is damaged or cut off. Restore it from a backup, or calibrate again."
+        ) from None
 
 
 def _note(entry: dict[str, Any], strings: int) -> TaughtNote:

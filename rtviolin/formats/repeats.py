@@ -33,7 +33,9 @@ def _endings(bars: list[Signs]) -> tuple[list[frozenset[int]], list[int]]:
             end += 1
         group = passes[index:end]
         # Where the last ending is not marked, the one that repeats cannot be it.
-        last[index:end] = [max(max(p, default=0) for p in group) + (len(set(group)) == 1 and bars[end - 1].backward)] * len(group)
+        last[index:end] = [
+            max(max(p, default=0) for p in group) + (len(set(group)) == 1 and bars[end - 1].backward)
+        ] * len(group)
         index = end
     return passes, last
 

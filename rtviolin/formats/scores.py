@@ -14,7 +14,10 @@ from rtviolin_engine.score import Score
 
 MOST_FILE_BYTES = 64 * 2**20
 _NOT_SCORES = {
-    b"%PDF": ("a PDF, which only pictures the notes", "Export MusicXML from the program that made it, or scan it with one."),
+    b"%PDF": (
+        "a PDF, which only pictures the notes",
+        "Export MusicXML from the program that made it, or scan it with one.",
+    ),
     b"\x0fSIBELIUS": ("a Sibelius file", EXPORT_HINT),
     b"ENIGMA": ("a Finale file", EXPORT_HINT),
 }

@@ -70,7 +70,9 @@ def measures_by_part(root: Element) -> list[tuple[str, list[Element]]]:
     if root.tag == "score-partwise":
         return [(part.get("id", ""), part.findall("measure")) for part in root.findall("part")]
     if root.tag != "score-timewise":
-        raise Error(f"this is {'a MuseScore file' if root.tag == 'museScore' else 'XML, but not MusicXML'}. {EXPORT_HINT}")
+        raise Error(
+            f"this is {'a MuseScore file' if root.tag == 'museScore' else 'XML, but not MusicXML'}. {EXPORT_HINT}"
+        )
     parts: dict[str, list[Element]] = {}
     for part in root.findall("measure/part"):
         parts.setdefault(part.get("id", ""), []).append(part)

@@ -8,7 +8,7 @@ from typing import Any
 from rtviolin.notices import notify
 from rtviolin.outputs import Output
 
-_MOST_WAITING_CALLS = 2000  # about ten seconds
+_MOST_WAITING_CALLS = 2000  # five to fifteen seconds
 _CLOSING_SECONDS = 1.2
 
 
@@ -24,8 +24,8 @@ class Lane:
 
     def call(self, method: str, *arguments: Any) -> None:
         if self._calls.qsize() > _MOST_WAITING_CALLS:
-            self._fail("it does not keep up")
-        if not self._failed or method == "close":
+            self.fail("it does not keep up")
+        if (not self._failed and hasattr(self.output, method)) or method == "close":
             self._calls.put((method, arguments))
 
     def _serve(self) -> None:
@@ -36,9 +36,9 @@ class Lane:
                 if (not self._failed or method == "close") and hasattr(self.output, method):
                     getattr(self.output, method)(*arguments)
             except Exception as error:
-                self._fail(getattr(error, "strerror", None) or str(error) or type(error).__name__)
+                self.fail(getattr(error, "strerror", None) or str(error) or type(error).__name__)
 
-    def _fail(self, cause: str) -> None:
+    def fail(self, cause: str) -> None:
         if not self._failed:
             self._failed = True
             notify(f'The output "{self._name}" has stopped: {cause}. Everything else carries on.')
@@ -49,7 +49,13 @@ class Dispatcher:
         self.lanes: dict[str, Lane] = {}
 
     def add(self, name: str, output: Output) -> None:
+        self.remove(name)
         self.lanes[name] = Lane(name, output)
+
+    def remove(self, name: str) -> None:
+        if lane := self.lanes.pop(name, None):
+            lane.call("close")
+            lane.thread.join(_CLOSING_SECONDS)
 
     def call(self, method: str, *arguments: Any) -> None:
         for lane in self.lanes.values():
@@ -60,3 +66,5 @@ class Dispatcher:
         deadline = time.monotonic() + _CLOSING_SECONDS
         for lane in self.lanes.values():
             lane.thread.join(max(0.0, deadline - time.monotonic()))
+            if lane.thread.is_alive():
+                lane.fail("it does not answer")

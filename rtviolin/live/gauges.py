@@ -40,7 +40,7 @@ class Gauges:
 
     def measure(self, block: NDArray[np.float32], events: Sequence[Event]) -> None:
         self._samples += len(block)
-        peak = float(np.abs(block).max())
+        peak = float(np.fmax.reduce(np.abs(block), initial=0.0))
         self._peak = max(self._peak, peak)
         if peak > 0:
             self._sound_seconds = self.seconds
@@ -48,8 +48,10 @@ class Gauges:
             self._clipped_seconds = self.seconds
         self._delays_seconds.extend(self.seconds - event.time for event in events if isinstance(event, NoteOn))
 
-    def status(self, midi_port: str, warning: str, a4_hz: float) -> Status:
+    def status(self, midi_port: str, warning: str, a4_hz: float, ignored_messages: int = 0) -> Status:
         level_db, self._peak = 20 * math.log10(min(max(self._peak, 1e-6), 1e6)), 0.0
         clipping = self.seconds - self._clipped_seconds < _CLIPPING_SHOWN_SECONDS
         delay_ms = 1e3 * (self._latency_seconds + median(self._delays_seconds)) if self._delays_seconds else 0.0
-        return Status(self.seconds, level_db, clipping, delay_ms, self.overruns, midi_port, warning, a4_hz)
+        return Status(
+            self.seconds, level_db, clipping, delay_ms, self.overruns, midi_port, warning, a4_hz, ignored_messages
+        )

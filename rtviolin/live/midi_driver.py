@@ -14,6 +14,8 @@ VIRTUAL = "virtual"
 _NO_SYSTEM = (
     "No MIDI system is running. Load ALSA's sequencer (sudo modprobe snd-seq) or start JACK; --osc needs neither."
 )
+HEARTBEAT_SECONDS = 0.4
+_NOTE_OFF, _NOTE_ON = 0x80, 0x90
 _DRAIN_SECONDS = 0.15  # JACK takes messages one period at a time
 
 
@@ -57,16 +59,29 @@ def list_ports(connection: Connection, api: str | None) -> None:
 
 
 def serve_port(connection: Connection, wanted: str, api: str | None, virtual_name: str) -> None:
-    """Open the port, answer with its name, and send each list of messages until the pipe closes."""
+    """Open the port, answer with its name and system, and send each list of messages while pipe and port last."""
     client = _client(api, virtual_name)
+    sounding: set[tuple[int, int]] = set()
     try:
-        connection.send(_open(client, wanted, virtual_name))
+        name = _open(client, wanted, virtual_name)
+        connection.send((name, sys.modules["rtmidi"].get_api_name(client.get_current_api())))
         with suppress(EOFError, OSError):
-            while True:
-                for message in connection.recv():
-                    client.send_message(message)
+            while wanted.lower() == VIRTUAL or name in client.get_ports():
+                connection.send(True)
+                next_heartbeat = time.monotonic() + HEARTBEAT_SECONDS
+                while (left := next_heartbeat - time.monotonic()) > 0 and connection.poll(left):
+                    _send(client, connection.recv(), sounding)
         leave_soon()
+        # If the program was killed, nobody else can end its notes.
+        _send(client, [[_NOTE_OFF | channel, key, 64] for channel, key in sounding], sounding)
         time.sleep(_DRAIN_SECONDS)
     finally:
         client.close_port()
         client.delete()  # JACK waits for a client that has not said goodbye
+
+
+def _send(client: Any, messages: list[list[int]], sounding: set[tuple[int, int]]) -> None:
+    for message in messages:
+        client.send_message(message)
+        if (kind := message[0] & 0xF0) in (_NOTE_ON, _NOTE_OFF):
+            (sounding.add if kind == _NOTE_ON else sounding.discard)((message[0] & 0x0F, message[1]))

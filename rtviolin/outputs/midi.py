@@ -7,8 +7,10 @@ from itertools import takewhile
 
 from mido import Message
 
+from rtviolin.outputs.hold_back import HoldBack
 from rtviolin.settings import Config
-from rtviolin_engine.events import Event, Expression, Fingering, NoteOff, NoteOn
+from rtviolin_engine.events import TECHNIQUES, Event, Expression, Fingering, NoteOff, NoteOn, Technique
+from rtviolin_engine.pitch import to_pitch
 
 Timed = tuple[float, Message]
 _MPE_MASTER = 0
@@ -17,6 +19,7 @@ _FULL_BEND = 8192
 _BURST_BYTES = 48
 _CONTROLLER_SECONDS = 0.015
 _SMOOTHING = 0.35
+_SNAP_SEMITONES = 0.75  # more than half, or vibrato would flutter between two notes
 
 
 @dataclass
@@ -31,6 +34,7 @@ class _Note:
     semitones: float = 0.0  # from `pitch`
     controlled_seconds: float = -math.inf
     sounding: bool = False
+    technique: str = ""
 
 
 class MidiTranslator:
@@ -45,7 +49,10 @@ class MidiTranslator:
         else:
             self._channels = [channel - 1 for channel in self._midi.string_channels[: len(config.instrument.strings)]]
         self._notes: dict[int, _Note] = {}
-        self._sent: dict[tuple[int, object], int] = {}
+        self._sent: dict[tuple[int, str], object] = {}
+        self._switches = {name.lower(): switch for name, switch in self._midi.switches.items()}
+        self._hold_back = HoldBack() if self._midi.wait_for_technique else None
+        self._technique = TECHNIQUES[0]  # the newest known, which is the best guess for the next note
         self._out: list[Timed] = []
         self._now = self._refilled_seconds = 0.0
         self._allowance_bytes: float = _BURST_BYTES
@@ -59,8 +66,11 @@ class MidiTranslator:
         return self._take()
 
     def translate(self, events: Sequence[Event]) -> list[Timed]:
+        events = self._hold_back.take(events) if self._hold_back else events
         for index, event in enumerate(events):
             self._now = event.time
+            if isinstance(event, Technique):
+                self._technique = event.technique
             if isinstance(event, NoteOn):
                 self._begin(event, events, index + 1)
             elif note := self._notes.get(getattr(event, "id", -1)):
@@ -70,6 +80,9 @@ class MidiTranslator:
                     note.fingering = (event.string, event.finger, event.position)
                     if self._leads(note):
                         self._send_fingering(note)
+                        self._switch(note, "string", event.string)
+                elif isinstance(event, Technique) and event.technique != note.technique and self._leads(note):
+                    self._send_technique(note)
                 elif isinstance(event, NoteOff):
                     self._release(self._notes.pop(event.id))
         return self._take()
@@ -79,6 +92,7 @@ class MidiTranslator:
             self._release(note)
         self._notes.clear()
         self._sent.clear()
+        self._hold_back = self._hold_back and HoldBack()
         channels = sorted({*self._channels, *([_MPE_MASTER] if self._midi.mode == "mpe" else [])})
         for channel in channels:
             self._emit("pitchwheel", channel, pitch=0)
@@ -101,8 +115,13 @@ class MidiTranslator:
             64,
         )
         if first:
-            note.semitones, note.brightness = first.cents / 100, 127 * first.brightness
+            note.semitones, note.brightness = self._semitones(note, first), 127 * first.brightness
         self._notes[event.id] = note
+        if self._hold_back:
+            self._send_technique(note)
+        else:
+            self._switch(note, "technique", self._technique)
+        self._switch(note, "string", event.string)
         self._send_dynamics(note)
         self._strike(note)
 
@@ -136,7 +155,7 @@ class MidiTranslator:
         note.sounding = False
 
     def _express(self, note: _Note, event: Expression) -> None:
-        note.semitones = event.cents / 100
+        note.semitones = self._semitones(note, event)
         note.loudness += _SMOOTHING * (self._config.notes.loudness(event.level_db) - note.loudness)
         note.brightness += _SMOOTHING * (127 * event.brightness - note.brightness)
         refill = max(0.0, event.time - self._refilled_seconds) * self._midi.bytes_per_second
@@ -153,6 +172,33 @@ class MidiTranslator:
         if self._allowance_bytes > _BURST_BYTES / 2 and event.time - note.controlled_seconds > _CONTROLLER_SECONDS:
             note.controlled_seconds = event.time
             self._send_dynamics(note)
+
+    def _semitones(self, note: _Note, event: Expression) -> float:
+        if self._midi.snap:
+            return (
+                round(event.cents / 100)
+                if abs(event.cents / 100 - note.semitones) > _SNAP_SEMITONES
+                else note.semitones
+            )
+        # A synthesiser cannot know a tuning that was found by ear, so the bend carries that too.
+        return to_pitch(event.hz) - note.pitch if self._config.notes.a4 == "auto" else event.cents / 100
+
+    def _send_technique(self, note: _Note) -> None:
+        note.technique = self._technique
+        self._describe(note, self._midi.controllers.technique, TECHNIQUES.index(note.technique))
+        self._switch(note, "technique", note.technique)
+
+    def _switch(self, note: _Note, kind: str, name: str) -> None:
+        switch, channel = self._switches.get(name.lower()), note.channel
+        if not self._changed(channel, kind, switch) or switch is None:
+            return
+        if switch.program is not None:
+            self._emit("program_change", channel, program=switch.program - 1)
+        if switch.control is not None:
+            self._emit("control_change", channel, control=switch.control, value=switch.value)
+        if switch.key is not None:
+            self._emit("note_on", channel, note=switch.key, velocity=100)
+            self._emit("note_off", channel, note=switch.key, velocity=64)
 
     def _send_bend(self, note: _Note, always: bool = False) -> None:
         cents = round(100 * (note.pitch + note.semitones - note.key))
@@ -187,7 +233,7 @@ class MidiTranslator:
         for control, data in [(101, 0), (100, number), (6, value), *fine, (101, 127), (100, 127)]:
             self._emit("control_change", channel, control=control, value=data)
 
-    def _changed(self, channel: int, what: str, value: int) -> bool:
+    def _changed(self, channel: int, what: str, value: object) -> bool:
         before, self._sent[channel, what] = self._sent.get((channel, what)), value
         return before != value
 

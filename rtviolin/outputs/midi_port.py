@@ -1,35 +1,73 @@
-"""MIDI to a live port."""
+"""MIDI to a live port, which is opened again if it goes away."""
 
+import threading
 from collections.abc import Sequence
+from contextlib import suppress
 
-from rtviolin.live.helper import Helper
-from rtviolin.live.midi_driver import serve_port
+from rtviolin.live.helper import Helper, Keeper
+from rtviolin.live.midi_driver import HEARTBEAT_SECONDS, serve_port
+from rtviolin.notices import notify
 from rtviolin.outputs import Output
 from rtviolin.outputs.midi import MidiTranslator, Timed
 from rtviolin.settings import Config
+from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event
+
+_RETRY_SECONDS = 0.7
 
 
 class MidiPortOutput(Output):
-    """`target` is "virtual", or part of a port's name."""
+    """`target` is "virtual", or part of a port's name. `port_name` is empty while the port is away."""
 
     def __init__(self, target: str, config: Config) -> None:
         super().__init__(target, config)
-        self._translator = MidiTranslator(config)
-        self._helper = Helper(serve_port, target, config.midi.api, config.midi.virtual_name)
-        self.port_name: str = self._helper.answer("The MIDI system")
-        self._write(self._translator.start())
+        self._keeper, self._api, self._stale = Keeper(), config.midi.api, False
+        self._open()
+        threading.Thread(target=self._watch, daemon=True).start()
 
     def send(self, events: Sequence[Event]) -> None:
-        self._write(self._translator.translate(events))
+        if self.port_name:
+            self._write(self._translator.translate(events))
 
     def silence(self) -> None:
-        self._write(self._translator.silence())
+        if self.port_name:
+            self._write(self._translator.silence())
+
+    def reconnect(self) -> None:
+        """The audio server is back. RtMidi gives no sign when JACK has died under it, so its port is made anew."""
+        self._stale = self._api == "jack" and bool(self.port_name)
 
     def close(self) -> None:
         self.silence()
-        self._helper.stop()
+        self._keeper.close(patient=bool(self.port_name))
+
+    def _open(self) -> None:
+        self._helper: Helper = self._keeper.start(serve_port, self.target, self._api, self.config.midi.virtual_name)
+        name, self._api = self._helper.answer("The MIDI system")
+        self._translator = MidiTranslator(self.config)
+        self._write(self._translator.start())
+        self.port_name: str = name
 
     def _write(self, messages: list[Timed]) -> None:
-        if messages:
-            self._helper.connection.send([message.bytes() for _, message in messages])
+        with suppress(OSError, TypeError):  # the watchdog has closed the pipe, or soon will
+            if messages:
+                self._helper.connection.send([message.bytes() for _, message in messages])
+
+    def _watch(self) -> None:
+        while True:
+            with suppress(Error):
+                while not self._stale:
+                    self._helper.answer("The MIDI system", 8 * HEARTBEAT_SECONDS, stop_on_failure=False)
+            if self._keeper.closed.is_set():
+                return
+            name, self.port_name, quietly, self._stale = self.port_name, "", self._stale, False
+            self._helper.stop(patient=quietly)
+            if not quietly:
+                notify(
+                    f'The MIDI port "{name}" is gone. Everything else carries on, and it is picked up if it returns.'
+                )
+            while not self.port_name:
+                with suppress(Error):
+                    self._open()
+                if not self.port_name and self._keeper.closed.wait(_RETRY_SECONDS):
+                    return

@@ -1,6 +1,6 @@
 """Gathers events into whole notes, for the outputs that list them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from statistics import median
 
@@ -33,7 +33,7 @@ class NoteCollector:
     def __init__(self) -> None:
         self._open: dict[int, PlayedNote] = {}
 
-    def take(self, events: Sequence[Event]) -> Iterator[PlayedNote]:
+    def take(self, events: Iterable[Event]) -> Iterator[PlayedNote]:
         """Yield the notes that these events complete, in the order in which they began."""
         for event in events:
             if isinstance(event, NoteOn):

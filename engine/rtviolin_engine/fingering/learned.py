@@ -30,10 +30,21 @@ class LearnedCosts:
         self._open_steps = np.array([staff_step(pitch) for pitch in instrument.open_pitches])
 
     def place_cells(self, hands: Array, context: Context) -> Array:
-        return _place_cells(hands, self._open_steps, context.step, context.recent_height, context.piece_height, context.interval, _OCTAVES[context.length_seconds], _OCTAVES[context.gap_seconds])
+        return _place_cells(
+            hands,
+            self._open_steps,
+            context.step,
+            context.recent_height,
+            context.piece_height,
+            context.interval,
+            _OCTAVES[context.length_seconds],
+            _OCTAVES[context.gap_seconds],
+        )
 
     def move_cells(self, before: Array, after: Array, context: Context) -> Array:
-        return _move_cells(before, after, context.interval, _OCTAVES[context.gap_seconds], context.beat, context.returns)
+        return _move_cells(
+            before, after, context.interval, _OCTAVES[context.gap_seconds], context.beat, context.returns
+        )
 
     def place(self, hands: Array, context: Context) -> Array:
         costs = _add_up(self._costs, self.place_cells(hands, context))
@@ -61,7 +72,9 @@ def _signed(value: int, limit: int) -> int:
 
 
 @kernel
-def _place_cells(hands: Array, open_steps: Array, step: int, recent: int, piece: int, interval: int, length: int, gap: int) -> Array:
+def _place_cells(
+    hands: Array, open_steps: Array, step: int, recent: int, piece: int, interval: int, length: int, gap: int
+) -> Array:
     cells = np.empty((len(hands), PLACE_TABLES), np.uint16)
     for i in range(len(hands)):
         finger, position, stop = hands[i, FINGER], hands[i, POSITION], hands[i, STOP]

@@ -7,8 +7,8 @@ import numpy as np
 from rtviolin_engine.events import Event, Fingering
 from rtviolin_engine.fingering.hands import POSITION, STRING
 from rtviolin_engine.fingering.moves import FORBIDDEN, LONGEST_SECONDS, Context, Link, Moves, rounded_seconds
-from rtviolin_engine.fingering.settings import FingeringSettings, HabitSettings
 from rtviolin_engine.fingering.passage import Passage
+from rtviolin_engine.fingering.settings import FingeringSettings, HabitSettings
 from rtviolin_engine.fingering.viterbi import best_path, path_and_odds
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.voice import Voice
@@ -104,8 +104,14 @@ class LiveFingering:
     def _link_double_stops(self, now: float) -> None:
         step = self._open[-1]
         before = self._open[-2] if len(self._open) > 1 else self._settled
-        both_sound = before and before.voice.end_seconds is step.voice.end_seconds is None and not before.voice.doubtful_frames
-        if both_sound and step.context.link != Link.TOGETHER and now - step.voice.start_seconds > self._habits.double_stop_seconds:
+        both_sound = (
+            before and before.voice.end_seconds is step.voice.end_seconds is None and not before.voice.doubtful_frames
+        )
+        if (
+            both_sound
+            and step.context.link != Link.TOGETHER
+            and now - step.voice.start_seconds > self._habits.double_stop_seconds
+        ):
             self._change(step, link=Link.TOGETHER)
 
     def _count_first_position(self, stayed: bool) -> None:

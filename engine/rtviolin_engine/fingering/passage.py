@@ -22,4 +22,9 @@ class Passage:
         self._recent.append(pitch)
         self._high_share += ((pitch > self._top) - self._high_share) / _MEMORY_NOTES
         above = max(self._recent) - self._top
-        return self._speller.step(pitch), (above > -5) + (above > 0) + (above > 4), (self._high_share > 0.01) + (self._high_share > 0.1), returns
+        return (
+            self._speller.step(pitch),
+            (above > -5) + (above > 0) + (above > 4),
+            (self._high_share > 0.01) + (self._high_share > 0.1),
+            returns,
+        )

@@ -12,8 +12,8 @@ from rtviolin_engine.events import Event, Suggestion
 from rtviolin_engine.fingering.chords import grips, reachable
 from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STRING, UNPLAYABLE, Hand, describe
 from rtviolin_engine.fingering.moves import FORBIDDEN, HARMONIC_COST, Context, Link, Moves, rounded_seconds
-from rtviolin_engine.fingering.settings import FingeringSettings
 from rtviolin_engine.fingering.passage import Passage
+from rtviolin_engine.fingering.settings import FingeringSettings
 from rtviolin_engine.fingering.styles import norm_for
 from rtviolin_engine.fingering.viterbi import best_path
 from rtviolin_engine.kernels import Array
@@ -45,7 +45,9 @@ class Planner:
     def plan(self, lag: int | None = None) -> list[Hand]:
         # After one hard move every path ties on its hardest, so that is taken phrase by phrase.
         by_phrase = self._norm != 1 and lag is None
-        cuts = [i for i, step in enumerate(self.steps) if (by_phrase and step.starts_phrase) or i % _MOST_STEPS_AT_ONCE == 0]
+        cuts = [
+            i for i, step in enumerate(self.steps) if (by_phrase and step.starts_phrase) or i % _MOST_STEPS_AT_ONCE == 0
+        ]
         hands, start = [UNPLAYABLE] * len(self._score.notes), None
         for first, end in pairwise([*cuts, len(self.steps)]):
             for step, state in zip(self.steps[first:end], self._decode(self.steps[first:end], start, lag), strict=True):

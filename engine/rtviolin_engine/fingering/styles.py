@@ -21,4 +21,8 @@ def moves_for(instrument: Instrument, settings: FingeringSettings) -> Moves:
 def norm_for(settings: FingeringSettings) -> float:
     if not isinstance(settings.objective, str):
         return settings.objective
-    return MINIMAX if settings.objective == "minimax" or (settings.objective, settings.style) == ("style", "beginner") else 1.0
+    return (
+        MINIMAX
+        if settings.objective == "minimax" or (settings.objective, settings.style) == ("style", "beginner")
+        else 1.0
+    )

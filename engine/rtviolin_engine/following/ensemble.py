@@ -18,7 +18,9 @@ class Ensemble:
 
     def __init__(self, score: Score, settings: ChromaSettings) -> None:
         self._settings, self._cell_seconds = settings, cell_seconds(score, settings.cell_seconds)
-        self._templates, self._kinds = np.unique(score_chroma(score, self._cell_seconds).round(2), axis=0, return_inverse=True)
+        self._templates, self._kinds = np.unique(
+            score_chroma(score, self._cell_seconds).round(2), axis=0, return_inverse=True
+        )
         self._beliefs, self._chroma = np.zeros(len(self._kinds)), np.zeros(12, np.float32)
         self._hint_seconds = cell_seconds(score, _HINT_CELL_SECONDS)
         cells = (score.spans_seconds(score.accompaniment) / self._hint_seconds).astype(int)
@@ -50,12 +52,18 @@ class Ensemble:
 
     def belief_near(self, seconds: Array, within_seconds: float) -> Array:
         totals = np.r_[0.0, np.cumsum(self._beliefs)]
-        edges = np.clip((np.add.outer([-within_seconds, within_seconds], seconds) / self._cell_seconds).astype(int), 0, len(totals) - 1)
+        edges = np.clip(
+            (np.add.outer([-within_seconds, within_seconds], seconds) / self._cell_seconds).astype(int),
+            0,
+            len(totals) - 1,
+        )
         return totals[edges[1]] - totals[edges[0]]
 
     def pitches_between(self, first_seconds: float, last_seconds: float) -> Array:
         """For each MIDI pitch, whether the accompaniment plays it in this stretch of printed time."""
-        return self._roll[max(0, int(first_seconds / self._hint_seconds)) : int(last_seconds / self._hint_seconds) + 1].any(axis=0)
+        return self._roll[
+            max(0, int(first_seconds / self._hint_seconds)) : int(last_seconds / self._hint_seconds) + 1
+        ].any(axis=0)
 
 
 @kernel

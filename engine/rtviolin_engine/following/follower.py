@@ -75,10 +75,14 @@ class Follower:
         layout, chord, entered = self.layout, self.chord, self._hypotheses.state[ENTERED, self.chord]
         following = layout.seconds[chord + 1] if chord + 1 < len(layout) else math.inf
         if (ensemble := self.ensemble) and ensemble.confidence > self._settings.trust:
-            resting = layout.end_seconds[chord] + _LONG_REST_SECONDS < min(following, ensemble.seconds + _LONG_REST_SECONDS)
+            resting = layout.end_seconds[chord] + _LONG_REST_SECONDS < min(
+                following, ensemble.seconds + _LONG_REST_SECONDS
+            )
             if resting or self.confidence < self._settings.trust or entered < 0:
                 return ensemble.seconds
-        return self._start_seconds if entered < 0 else min(layout.seconds[chord] + (now - entered) / self.pace, following)
+        return (
+            self._start_seconds if entered < 0 else min(layout.seconds[chord] + (now - entered) / self.pace, following)
+        )
 
     def hear(self, voice: Voice, now: float) -> list[Event]:
         self._attack, self._note_seconds = (0.0, 0, 0.0), now
@@ -126,7 +130,9 @@ class Follower:
         """Through the violin's rests, the place moves with the accompaniment, beat by beat."""
         layout, seconds = self.layout, self.printed_seconds(now)
         following = layout.seconds[self.chord + 1] if self.chord + 1 < len(layout) else math.inf
-        if not (self.ensemble and seconds == self.ensemble.seconds and layout.end_seconds[self.chord] < seconds < following):
+        if not (
+            self.ensemble and seconds == self.ensemble.seconds and layout.end_seconds[self.chord] < seconds < following
+        ):
             return False
         self.quarter = max(self.quarter, float(math.floor(self._score.quarter_at(seconds))))
         return True
@@ -141,7 +147,9 @@ class Follower:
         if self.ensemble:
             landings = landings / landings.sum() + (near := self.ensemble.belief_near(layout.seconds, 0.4))
             jump = max(jump, 0.1 * self.ensemble.confidence) if near[self.chord : self.chord + 2].sum() < 0.01 else jump
-        self._recent.append(_Heard(voice, *hypotheses.observe(pitch, seconds, doubt, jump, landings / landings.sum(), self.chord)))
+        self._recent.append(
+            _Heard(voice, *hypotheses.observe(pitch, seconds, doubt, jump, landings / landings.sum(), self.chord))
+        )
         beliefs = hypotheses.state[BELIEF]
         best, first = int(beliefs.argmax()), max(0, self.chord - 1)
         nearby = first + int(beliefs[first : self.chord + 5].argmax())

@@ -28,7 +28,9 @@ class Hints:
         self._frames += 1
         if follower.ensemble and self._frames % _FRAMES_IN_A_STEP == 1:
             seconds = follower.printed_seconds(now)
-            near = follower.ensemble.pitches_between(seconds - settings.hint_back_seconds, seconds + settings.hint_ahead_seconds)
+            near = follower.ensemble.pitches_between(
+                seconds - settings.hint_back_seconds, seconds + settings.hint_ahead_seconds
+            )
             planes[f.ACCOMPANIMENT_PLANE, _ON_GRID] = near[f.GRID_LOWEST_PITCH :]
             sounding = np.flatnonzero(follower.ensemble.pitches_between(seconds, seconds))
             self.accompaniment_hz = [to_hz(pitch, a4_hz) for pitch in sounding[::-1].tolist()]

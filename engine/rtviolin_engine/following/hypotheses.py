@@ -26,7 +26,9 @@ class Hypotheses:
         self.state[:] = self.elsewhere = 0.0
         self.state[BELIEF, chord], self.state[PACE], self.state[ENTERED] = 1.0, pace, -1e3
 
-    def observe(self, pitch: int, seconds: float, doubt: float, jump: float, landings: Array, best: int) -> tuple[Array, Array]:
+    def observe(
+        self, pitch: int, seconds: float, doubt: float, jump: float, landings: Array, best: int
+    ) -> tuple[Array, Array]:
         """Take a note. `doubt` weighs the story that there was none; `landings` is where a jump would land.
 
         Returns, for each chord, the chord that its best story came from, and that story's verdict.
@@ -61,7 +63,9 @@ def _timing(elapsed: float, expected: float, odds: Odds) -> tuple[float, float]:
     """How well a gap fits, and its logarithmic error. Lateness is cheap, because players wait."""
     error = math.log((max(elapsed, 0.0) + odds.onset_spread_seconds) / (expected + odds.onset_spread_seconds))
     variance = odds.tempo_spread**2 + (odds.onset_spread_seconds / (expected + odds.onset_spread_seconds)) ** 2
-    return math.exp(-0.5 * error * error / variance) + (odds.late if error > 0 else odds.early + odds.late * math.exp(2 * error) / 2), error
+    return math.exp(-0.5 * error * error / variance) + (
+        odds.late if error > 0 else odds.early + odds.late * math.exp(2 * error) / 2
+    ), error
 
 
 @kernel
@@ -97,7 +101,9 @@ def _step(
             fit, error = _timing(elapsed, pace * gap, odds)
             if old[ENTERED, origin] < 0:  # the player has not started yet
                 fit, error = 1.0, 0.0
-            if _offer(new, origins, verdicts, chord, belief * chance * fit, origin, RIGHT if relation >= ORNAMENT else WRONG):
+            if _offer(
+                new, origins, verdicts, chord, belief * chance * fit, origin, RIGHT if relation >= ORNAMENT else WRONG
+            ):
                 weight = min(0.3, pace * gap / odds.tempo_memory_seconds)
                 new[PACE, chord] = min(max(pace * math.exp(weight * min(max(error, -0.4), 0.4)), 0.2), 8.0)
             belief *= odds.missed_grace if is_grace[chord] else odds.missed

@@ -22,8 +22,11 @@ class Layout:
         self.members: list[list[int]] = [[]]  # indices into score.notes
         for index, note in enumerate(notes):
             first = self.members[-1][0] if index else None
-            if first is None or spans[index, 0] - spans[first, 0] > _SPREAD_SECONDS or note.grace != notes[first].grace or (
-                note.grace and note.quarter != notes[first].quarter
+            if (
+                first is None
+                or spans[index, 0] - spans[first, 0] > _SPREAD_SECONDS
+                or note.grace != notes[first].grace
+                or (note.grace and note.quarter != notes[first].quarter)
             ):
                 self.members.append([])
             self.members[-1].append(index)
@@ -68,6 +71,8 @@ class Layout:
                 twins[source].append(chord)
         pairs = []
         for chords in twins.values():
-            ways_on = [list(run)[-1] for _, run in groupby(chords, lambda chord: sources[chord + 1])][: _MOST_BRANCHES + 1]
+            ways_on = [list(run)[-1] for _, run in groupby(chords, lambda chord: sources[chord + 1])][
+                : _MOST_BRANCHES + 1
+            ]
             pairs += [(a, b + 1) for a in chords for b in ways_on if sources[a + 1] != sources[b + 1]]
         return np.array(pairs, np.int64).reshape(-1, 2)

@@ -45,7 +45,9 @@ class NoteDecisions:
         self._steady_frames[:] = 0
         self.voices.clear()
 
-    def process(self, beliefs: Array, planes: Array, magnitudes: Array, level_db: float, a4_hz: float, now: float) -> list[Voice]:
+    def process(
+        self, beliefs: Array, planes: Array, magnitudes: Array, level_db: float, a4_hz: float, now: float
+    ) -> list[Voice]:
         """The voices that began or ended, in order. Those that ended have `end_seconds`."""
         settings, spectrum = self._settings, magnitudes[LONG]
         self._tracker.process(spectrum)

@@ -112,11 +112,15 @@ def _to_levels(values: Array, loudest: float) -> None:
         bits = np.float32(values[i] * gain + np.float32(1e-6)).view(np.int32)
         x = np.float32(bits & 0x7FFFFF) * np.float32(2.0**-23)
         bend = x * (np.float32(1) - x) * (np.float32(0.4228) - np.float32(0.1563) * x)
-        values[i] = min(max(np.float32(1) + scale * (np.float32((bits >> 23) - 127) + x + bend), np.float32(0)), np.float32(1))
+        values[i] = min(
+            max(np.float32(1) + scale * (np.float32((bits >> 23) - 127) + x + bend), np.float32(0)), np.float32(1)
+        )
 
 
 @kernel
-def _fill_spectra(magnitudes: Array, bins: Array, fractions: Array, loudest: float, trail: Array, planes: Array) -> float:
+def _fill_spectra(
+    magnitudes: Array, bins: Array, fractions: Array, loudest: float, trail: Array, planes: Array
+) -> float:
     now = np.float32(0.0)
     for k in range(int(150 / BIN_HZ), int(_TOP_HZ / BIN_HZ)):
         now = now if now > magnitudes[MEDIUM, k] else magnitudes[MEDIUM, k]

@@ -48,5 +48,7 @@ class Patience:
         self._began_seconds = now
         if not after_rest:
             return min(now, trace + now - accepted + settings.speaking_seconds)
-        loud = next(age for age, db in enumerate([*reversed(levels_db), -math.inf]) if db < levels_db[-1] - settings.spoken_db)
+        loud = next(
+            age for age, db in enumerate([*reversed(levels_db), -math.inf]) if db < levels_db[-1] - settings.spoken_db
+        )
         return max(trace, now - loud * HOP_SECONDS)

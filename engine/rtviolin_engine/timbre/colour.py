@@ -12,7 +12,9 @@ from rtviolin_engine.timbre.harmonic_fit import PARTIALS
 NOISE_EDGES_HZ = np.array([200, 500, 1000, 1700, 2500, 3400, 4400, 5600, 7200, 9000, 11500, 14500])
 COLOUR_SIZE = PARTIALS + len(NOISE_EDGES_HZ) - 1
 _ORDERS = np.arange(PARTIALS)
-_DCT = np.cos(np.pi / PARTIALS * np.outer(_ORDERS, _ORDERS + 0.5)) * np.sqrt(np.where(_ORDERS, 2, 1) / PARTIALS)[:, None]
+_DCT = (
+    np.cos(np.pi / PARTIALS * np.outer(_ORDERS, _ORDERS + 0.5)) * np.sqrt(np.where(_ORDERS, 2, 1) / PARTIALS)[:, None]
+)
 _MISSING_PARTIAL_DB = -6.0
 
 

@@ -83,7 +83,9 @@ def cross_validate(profile: Profile, fingerboard_semitones: int, folds: int = 8)
             continue
         voicing = Voicing(Profile(profile.open_pitches, kept), 99, SharingSettings())
         for note in (note for note in profile.notes if note.pitch % folds == fold):
-            strings = [s for s, low in enumerate(profile.open_pitches) if 0 <= note.pitch - low <= fingerboard_semitones]
+            strings = [
+                s for s, low in enumerate(profile.open_pitches) if 0 <= note.pitch - low <= fingerboard_semitones
+            ]
             misses = (note.colour[: voicing.size] - voicing.means[note.pitch, strings]) @ voicing.whitening.T
             asked += len(strings) > 1
             right += len(strings) > 1 and strings[int((misses**2).sum(axis=1).argmin())] == note.string

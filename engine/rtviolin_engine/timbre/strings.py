@@ -19,7 +19,9 @@ _STILL_FRAMES = 50
 class StringListener:
     """A sound unlike every string that it was taught says little, and leaves the choice to the fingering's costs."""
 
-    def __init__(self, instrument: Instrument, profile: Profile | None, bandwidth_hz: float, settings: StringSettings) -> None:
+    def __init__(
+        self, instrument: Instrument, profile: Profile | None, bandwidth_hz: float, settings: StringSettings
+    ) -> None:
         self._instrument, self._settings, self._size = instrument, settings, measurable(bandwidth_hz)
         voicings = voicings_for(profile, instrument.open_pitches, self._size)
         self._means = np.zeros((128, len(voicings), len(instrument.strings), self._size))
@@ -98,7 +100,9 @@ def _weigh(
                 for i in range(size):
                     miss = 0.0
                     for j in range(i + 1):
-                        miss += whitenings[voicing, i, j] * (colour[j] - means[voicing, string, j] - adapted * offsets[voicing, j])
+                        miss += whitenings[voicing, i, j] * (
+                            colour[j] - means[voicing, string, j] - adapted * offsets[voicing, j]
+                        )
                     distance += miss * miss / size
                 odds[string] += (1 + distance * len(colour) / degrees) ** (-(degrees + len(colour)) / 2)
                 nearest = min(nearest, distance)

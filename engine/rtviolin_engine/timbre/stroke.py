@@ -90,7 +90,11 @@ def _describe(
     levels_db: Array, frames: int, age: int, pitch: int, flags: tuple[bool, ...], swing_cents: float, share: float,
     planes: Array, beliefs: Array, out: Array,
 ) -> None:  # fmt: skip
-    peak_db, at, column = _envelope_times(levels_db, frames, age, out), pitch - f.GRID_LOWEST_PITCH, pitch - f.LOWEST_PITCH
+    peak_db, at, column = (
+        _envelope_times(levels_db, frames, age, out),
+        pitch - f.GRID_LOWEST_PITCH,
+        pitch - f.LOWEST_PITCH,
+    )
     long, medium, surprise = planes[f.LONG_PLANE + 1], planes[f.MEDIUM_PLANE + 1], planes[f.SURPRISE_PLANE + 1]
     out[WIDTH] = _spectral_width(long) / 10
     now_db = levels_db[(frames - 1) % _ENVELOPE_FRAMES]

@@ -55,5 +55,3 @@ class TechniqueListener:
             return []
         voice.told_technique = Technique(now, voice.id, voice.technique, vibrato.is_present, hz, cents)
         return [voice.told_technique]
-
-

@@ -1,0 +1,1 @@
+"""Starts the window and feeds it, from this engine or from one elsewhere."""

@@ -1,0 +1,90 @@
+"""Writes fingerings into the user's own MusicXML, and changes nothing else."""
+
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from lxml import etree
+
+from rtviolin.formats.files import PathLike, replacing
+from rtviolin.formats.xml_document import EXPORT_HINT, Element, numbered_notes, parse
+from rtviolin_engine.errors import Error
+from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STRING, Hand, hands_for
+from rtviolin_engine.instrument import Instrument
+from rtviolin_engine.score import Score
+
+_AFTER_NOTATIONS = ("lyric", "play", "listen")
+_CONTAINER = '<container><rootfiles><rootfile full-path="score.musicxml"/></rootfiles></container>'
+
+
+class Mark(NamedTuple):
+    finger: int
+    string: int | None  # 1 is the highest; None where the finger says enough
+
+
+def require_musicxml(score: Score | None) -> bytes:
+    if score is None:
+        raise Error("--musicxml writes fingerings into a score. Add --score FILE.")
+    if score.musicxml is None:
+        raise Error(f"--musicxml needs a MusicXML score, and this one is MIDI. {EXPORT_HINT}")
+    return score.musicxml
+
+
+def choose_marks(score: Score, hands: Mapping[int, Hand], instrument: Instrument, every_note: bool) -> dict[int, Mark]:
+    """By index of the note. An editor marks shifts, string changes above first position, and real choices."""
+    marks, before = {}, None
+    for index, hand in sorted(hands.items()):
+        if hand.string is None or hand.finger is None or hand.position is None:
+            continue
+        table = hands_for(instrument, score.notes[index].pitch)
+        stopped = table[table[:, HARMONIC] == 0]
+        usual_string = len(stopped) and instrument.strings[stopped[:, STRING].max()] == hand.string
+        shifted = before is None or before.position != hand.position
+        crossed = before is None or before.string != hand.string
+        has_choice = (table[:, FINGER] == 0).any() and (table[:, POSITION] == hand.position).sum() > 1
+        if every_note or shifted or has_choice or hand.harmonic or (crossed and hand.position > 1):
+            says_string = every_note or (not usual_string and hand.position > 1 and (shifted or crossed))
+            marks[index] = Mark(hand.finger, instrument.number_of(hand.string) if says_string else None)
+        before = hand
+    return marks
+
+
+def marked(score: Score, marks: Mapping[int, Mark]) -> Element:
+    """Printed marks stay. A note that is played twice takes the mark of its first time."""
+    root = parse(require_musicxml(score))
+    elements = numbered_notes(root, score.part_index)
+    first_times = {note.source: index for index, note in reversed(list(enumerate(score.notes)))}
+    for source, index in first_times.items():
+        if source is not None and index in marks:
+            _mark(elements[source], marks[index])
+    return root
+
+
+def _mark(note: Element, mark: Mark) -> None:
+    has_finger = any(note.find(f"notations/technical/{tag}") is not None for tag in ("fingering", "open-string"))
+    has_string = note.find("notations/technical/string") is not None
+    notations = etree.Element("notations")
+    technical = etree.SubElement(notations, "technical")
+    for tag, value, printed in (("fingering", mark.finger, has_finger), ("string", mark.string, has_string)):
+        if value is not None and not printed:
+            etree.SubElement(technical, tag).text = str(value)
+    if len(technical):
+        if (existing := note.find("notations")) is not None and existing.get("print-object") != "no":
+            existing.append(technical)
+        else:
+            note.insert(
+                next((i for i, child in enumerate(note) if child.tag in _AFTER_NOTATIONS), len(note)), notations
+            )
+
+
+def save_marked(score: Score, marks: Mapping[int, Mark], path: PathLike) -> None:
+    xml = etree.tostring(marked(score, marks).getroottree(), encoding="UTF-8", xml_declaration=True)
+    with replacing(path) as draft:
+        if Path(path).suffix.lower() != ".mxl":
+            draft.write_bytes(xml)
+            return
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("mimetype", "application/vnd.recordare.musicxml", zipfile.ZIP_STORED)
+            archive.writestr("META-INF/container.xml", _CONTAINER)
+            archive.writestr("score.musicxml", xml)

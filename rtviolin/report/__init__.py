@@ -1,0 +1,1 @@
+"""The review after practice: one HTML page that needs no other file."""

@@ -1,0 +1,71 @@
+"""The last seconds of pitch, on a grid of the chosen tuning."""
+
+import numpy as np
+import pyqtgraph as pg
+
+from rtviolin_ui import theme
+from rtviolin_ui.state import TRACE_SECONDS, State
+from rtviolin_ui.temperaments import offset_cents
+
+_LEAST_SEMITONES = 9
+_LABEL_PIXELS = 15
+
+
+class PitchTrace(pg.PlotWidget):
+    def __init__(self, state: State) -> None:
+        super().__init__(background=theme.BACKGROUND, enableMenu=False)
+        self.state, self.curves = state, dict[str | None, pg.PlotCurveItem]()
+        self._grid = pg.PlotCurveItem(pen=pg.mkPen(theme.LINE), connect="pairs")
+        self.addItem(self._grid)
+        self.setMouseEnabled(False, False)
+        self.hideButtons()
+        self.hideAxis("bottom")
+        self.getAxis("left").setTextPen(theme.DIM)
+        self.getAxis("left").setWidth(48)
+        self.setXRange(-TRACE_SECONDS, 0.1, padding=0)
+        self._span, self._laid_out = (66, 78), tuple[object, ...]()
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        now, pieces = self.state.now, dict[str | None, list[np.ndarray]]()
+        for note in self.state.notes.values():
+            if note.curve and note.curve[-1][0] > now - TRACE_SECONDS:
+                points = np.array([*list(note.curve)[::2], (np.nan, np.nan)])
+                pieces.setdefault(note.string, []).append(points * (1, 0.01) + (-now, note.pitch))
+        for string in {*pieces, *self.curves}:
+            if string not in self.curves:
+                colour = theme.string_colour(self.state.instrument, string)
+                self.curves[string] = pg.PlotCurveItem(pen=pg.mkPen(colour, width=3), connect="finite")
+                self.addItem(self.curves[string])
+            self.curves[string].setData(*np.concatenate(pieces.get(string, [np.zeros((0, 2))])).T)
+        if pieces:
+            self._follow(np.concatenate([piece[:-1, 1] for each in pieces.values() for piece in each]))
+        if self._laid_out != (layout := (self._span, self.state.temperament, self.state.key, self.height())):
+            self._laid_out = layout
+            self._lay_out()
+
+    def _follow(self, pitches: np.ndarray) -> None:
+        """The range moves only when it must, or when it has become far too wide."""
+        low, high = (int(np.clip(value, 0, 127)) for value in (pitches.min() - 0.5, pitches.max() + 1.5))
+        if (
+            low < self._span[0]
+            or high > self._span[1]
+            or self._span[1] - self._span[0] > max(high - low, _LEAST_SEMITONES) + 7
+        ):
+            spare = max(1, (_LEAST_SEMITONES - high + low) // 2)
+            self._span = low - spare, high + spare
+
+    def _lay_out(self) -> None:
+        low, high = self._span
+        lines = {
+            pitch: pitch + offset_cents(self.state.temperament, self.state.key, pitch) / 100
+            for pitch in range(low, high + 1)
+        }
+        self._grid.setData(np.tile([-TRACE_SECONDS, 0.1], len(lines)), np.repeat(list(lines.values()), 2))
+        room = self.height() / len(lines) / _LABEL_PIXELS
+        named = range(12) if room > 1 else (0, 2, 5, 7, 9) if room > 0.45 else (2, 9)
+        self.getAxis("left").setTicks(
+            [[(at, theme.printed_name(pitch)) for pitch, at in lines.items() if pitch % 12 in named]]
+        )
+        self.setYRange(low - 0.5, high + 0.5, padding=0)
