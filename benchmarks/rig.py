@@ -59,6 +59,14 @@ class Program:
 
         wait_until(said, lambda: f"{words!r} in {self.err}", 60)
 
+    def children(self):
+        tasks = Path(f"/proc/{self.process.pid}/task").iterdir()
+        return [int(pid) for task in tasks for pid in (task / "children").read_text().split()]
+
+    def child_with(self, library):
+        """The helper process that has loaded a library, or None."""
+        return next((pid for pid in self.children() if library in Path(f"/proc/{pid}/maps").read_text()), None)
+
     def stop(self, how=signal.SIGINT):
         """Signal the whole group, as Ctrl-C does."""
         with suppress(ProcessLookupError):
@@ -131,7 +139,9 @@ class Rig(ExitStack):
     def __init__(self, folder, block_samples=256):
         super().__init__()
         self.folder, self.block_samples, self.name = Path(folder), block_samples, f"rig{uuid.uuid4().hex[:8]}"
-        self.environment = {name: value for name, value in os.environ.items() if "DISPLAY" not in name} | {
+        self.environment = {
+            name: value for name, value in os.environ.items() if "DISPLAY" not in name and "QT_QPA" not in name
+        } | {
             "JACK_DEFAULT_SERVER": self.name,
             "JACK_NO_START_SERVER": "1",
             "JACK_NO_AUDIO_RESERVATION": "1",
@@ -147,6 +157,34 @@ class Rig(ExitStack):
         options = f"--no-realtime -S -t 2000 -d dummy -r {RATE_HZ} -p {self.block_samples}"
         self.server = self.run("jackd", "-n", self.name, *options.split())
         wait_until(self.ports, "jackd", 30)
+        return self
+
+    def start_screen(self, *options):
+        screen = self.run(
+            "Xvfb", "-displayfd", 1, "-screen", 0, "1920x1080x24", "-nolisten", "tcp", *(options or ["-noreset"])
+        )
+        self.environment["DISPLAY"] = f":{wait_until(lambda: screen.out, 'Xvfb')[0].strip()}"
+        return self
+
+    def start_pulse(self, rate_hz=44100):
+        """A PulseAudio server whose only source is the monitor of a null sink."""
+        path = self.folder / "pulse"
+        self.environment |= {
+            "PULSE_SERVER": f"unix:{path}",
+            "XDG_RUNTIME_DIR": str(self.folder),
+            "HOME": str(self.folder),
+        }
+        modules = (
+            f"module-native-protocol-unix auth-anonymous=1 socket={path}",
+            f"module-null-sink rate={rate_hz} norewinds=1",
+        )
+        self.server = self.run(
+            "pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no", *(f"--load={m}" for m in modules)
+        )
+        wait_until(
+            lambda: not subprocess.run(["pactl", "info"], env=self.environment, capture_output=True).returncode,
+            "pulseaudio",
+        )
         return self
 
     def ports(self):

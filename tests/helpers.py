@@ -1,6 +1,9 @@
+import csv
+import re
 import subprocess
 import sys
 from collections import Counter
+from html import escape
 
 import mido
 import numpy as np
@@ -102,7 +105,7 @@ def check_contract(events, instrument=VIOLIN):
         if event.type in ("note_on", "fingering"):
             hand = [instrument.strings.index(event.string), event.finger, event.position]
             assert hand in hands_for(instrument, began[event.id].pitch)[:, :3].tolist()
-    assert all(counts[number, "note_off"] == counts[number, "final"] == 1 for number in began)
+    assert all(counts[n, "note_off"] == counts[n, "final"] == 1 <= counts[n, "technique"] for n in began)
 
 
 def hanging_notes(messages):
@@ -112,3 +115,26 @@ def hanging_notes(messages):
             held[message.channel, message.note] += 1 if message.type == "note_on" else -1
             assert held[message.channel, message.note] in (0, 1)
     return +held
+
+
+def musicxml(*bars, title="Study"):
+    """Each bar is a string of quarter notes such as "A4 C5", with any other markup between them."""
+
+    def note(match):
+        return f"<note><pitch><step>{match[1]}</step><octave>{match[2]}</octave></pitch><duration>1</duration><type>quarter</type></note>"
+
+    opening = "<attributes><divisions>1</divisions><clef><sign>G</sign><line>2</line></clef></attributes>"
+    measures = "".join(
+        f'<measure number="{number}">{opening * (number == 1)}{re.sub(r"(?<![=>])([A-G])([0-9]) ?", note, " " + bar)}</measure>'
+        for number, bar in enumerate(bars, 1)
+    )
+    return (
+        f'<?xml version="1.0" encoding="UTF-8"?><score-partwise version="4.0"><movement-title>{escape(title)}</movement-title>'
+        f'<part-list><score-part id="P"><part-name>Violin</part-name></score-part></part-list><part id="P">{measures}</part>'
+        "</score-partwise>"
+    )
+
+
+def csv_rows(path):
+    with open(path, newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))

@@ -1,4 +1,3 @@
-import csv
 import json
 
 import mido
@@ -7,7 +6,7 @@ import pytest
 import soundfile
 
 from rtviolin.formats.audio import Recording
-from tests.helpers import command, hanging_notes, hear, melody, pitches_in
+from tests.helpers import command, csv_rows, hanging_notes, hear, melody, pitches_in
 
 PITCHES = [62, 66, 69, 74]
 
@@ -18,18 +17,13 @@ def take(tmp_path):
     return tmp_path / "take.wav"
 
 
-def rows(path):
-    with open(path, newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
 def test_every_output_tells_the_same_story(take, tmp_path):
     result = command(
         "analyze", take, "--events", "-", "--csv", tmp_path / "n.csv", "--midi-file", tmp_path / "n.mid", "--tempo", 77
     )
     events = [json.loads(line) for line in result.stdout.splitlines()]
     assert events == [event.to_dict() for event in hear(soundfile.read(take, dtype="float32")[0], 48000)]
-    assert [int(row["pitch"]) for row in rows(tmp_path / "n.csv")] == PITCHES
+    assert [int(row["pitch"]) for row in csv_rows(tmp_path / "n.csv")] == PITCHES
     now, starts, messages = 0.0, [], list(mido.MidiFile(tmp_path / "n.mid"))
     for message in messages:
         now += message.time
@@ -68,7 +62,7 @@ def test_in_a_batch_the_good_files_finish(take, tmp_path):
     )
     assert result.returncode == 1
     assert [line.split(":")[0] for line in result.stderr.splitlines()] == ["empty.wav", "text.wav", "gone.wav"]
-    assert [row["file"] for row in rows(tmp_path / "all.csv")] == ["take.wav"] * 4 + ["'=second.wav"] * 4
+    assert [row["file"] for row in csv_rows(tmp_path / "all.csv")] == ["take.wav"] * 4 + ["'=second.wav"] * 4
     assert {json.loads(line)["file"] for line in (tmp_path / "all.jsonl").read_text().splitlines()} == {
         "take.wav",
         "=second.wav",

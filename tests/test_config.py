@@ -9,7 +9,7 @@ from tests.mutation import mutations
 TEXT = 'version = 1\n[midi]\nmode = "mpe"\nport = "Gerät"\n[notes]\na4 = 415\n'
 
 
-@pytest.mark.parametrize("name", ["practice", "daw", "stage"])
+@pytest.mark.parametrize("name", ["practice", "daw", "stage", "general-midi"])
 def test_presets_load_by_name_and_drive_an_engine(name):
     assert rtviolin.Engine(48000, config=rtviolin.load_config(name)).flush() == []
 
@@ -34,6 +34,8 @@ def test_a_config_reads_however_it_was_saved(tmp_path, encoding, text):
         ("[notes]\ncaution = 7", "from 0 to 1"),
         ("[notes]\na4 = 'high'", "notes.a4"),
         ("[notes\n", "line 1"),
+        ("[midi.switches]\nplucked = { key = 3 }", "pizzicato"),
+        ("instrument = 'cello'", "viola"),
         ("version = 9", "Upgrade"),
     ],
 )
@@ -44,7 +46,7 @@ def test_a_mistake_is_named_with_its_cure(tmp_path, text, words):
 
 
 def test_an_unknown_preset_lists_the_real_ones():
-    with pytest.raises(rtviolin.Error, match='"daw", "practice", "stage"'):
+    with pytest.raises(rtviolin.Error, match='"daw", "general-midi", "practice", "stage"'):
         rtviolin.load_config("studio")
 
 

@@ -3,14 +3,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import rtviolin
 from rtviolin.outputs.midi import MidiTranslator
-from rtviolin.settings import Config, Controllers, MidiSettings
-from rtviolin_engine.events import Expression, Fingering, NoteOff, NoteOn
+from rtviolin.settings import Config, Controllers, MidiSettings, Switch
+from rtviolin_engine.events import Expression, Fingering, NoteOff, NoteOn, Technique
+from rtviolin_engine.notes.settings import NoteSettings
 from tests.helpers import hanging_notes
 
 
 def translator(**settings):
-    return MidiTranslator(Config(midi=MidiSettings(**settings)))
+    return MidiTranslator(Config(notes=NoteSettings(a4=440), midi=MidiSettings(**settings)))
 
 
 def messages(timed):
@@ -104,3 +106,48 @@ def test_no_key_is_ever_doubled_or_left_hanging(mode, moves):
             )
     sent += midi.translate([NoteOff(99, number) for number in sounding.values()])
     assert not hanging_notes(messages(sent))
+
+
+def technique(number, name):
+    return Technique(0.0, number, name, False, 0.0, 0.0)
+
+
+def test_a_technique_is_sent_when_it_is_known_and_when_it_changes():
+    midi = translator()
+    midi.translate([on(1, 67, "D")])
+    assert controls(midi.translate([technique(1, "detache"), technique(1, "detache")])) == [(3, 105, 0)]
+    assert controls(midi.translate([technique(1, "tremolo")])) == [(3, 105, 4)]
+    assert controls(midi.translate([NoteOff(0.0, 1), technique(1, "accent")])) == []
+
+
+def test_switches_for_strings_and_techniques():
+    midi = translator(mode="single", switches={"g": Switch(control=58, value=10), "pizzicato": Switch(key=27)})
+    assert (1, 58, 10) in controls(midi.translate([on(1, 60, "G")]))
+    assert keys(midi.translate([technique(1, "pizzicato")])) == [("note_on", 1, 27), ("note_off", 1, 27)]
+    again = midi.translate([NoteOff(0.0, 1), on(2, 61, "G")])
+    assert (1, 58, 10) not in controls(again)
+    assert keys(again) == [("note_off", 1, 60), ("note_on", 1, 61)]
+
+
+def test_the_general_midi_map_holds_a_note_back_for_its_program():
+    midi = MidiTranslator(rtviolin.load_config("general-midi"))
+    assert midi.translate([on(1, 69, "A"), at(1, 0)]) == []
+    sent = [m for m in messages(midi.translate([technique(1, "pizzicato")])) if m.type in ("program_change", "note_on")]
+    assert sent == [
+        mido.Message("program_change", channel=1, program=45),
+        mido.Message("note_on", channel=1, note=69, velocity=80),
+    ]
+    short = midi.translate([NoteOff(0.0, 1), on(2, 71, "A"), NoteOff(0.0, 2), technique(2, "detache")])
+    assert keys(short) == [("note_off", 2, 69), ("note_on", 2, 71), ("note_off", 2, 71)]
+
+
+def test_snapping_ignores_vibrato_and_steps_through_a_slide():
+    sent = translator(snap=True).translate(
+        [on(1, 69, "A"), *(at(1, cents, i) for i, cents in enumerate([20, -55, 60, 90, 60]))]
+    )
+    assert [m.pitch for m in messages(sent) if m.type == "pitchwheel"] == [0, 4096]
+
+
+def test_a_tuning_found_by_ear_goes_into_the_bend():
+    sent = MidiTranslator(Config()).translate([on(1, 69, "A"), Expression(0.0, 1, 446.0, 0.0, -20.0)])
+    assert [m.pitch / 40.96 for m in messages(sent) if m.type == "pitchwheel"] == pytest.approx([23.4], abs=0.5)

@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from rtviolin_engine.fingering.moves import Context, Moves
 from rtviolin_engine.fingering.pedagogical import PedagogicalCosts
-from rtviolin_engine.fingering.viterbi import MINIMAX, best_path, marginals
+from rtviolin_engine.fingering.viterbi import MINIMAX, best_path, path_and_odds
 from tests.helpers import VIOLIN
 
 
@@ -15,7 +15,7 @@ from tests.helpers import VIOLIN
 def trellises(draw):
     sizes = [1, *draw(st.lists(st.integers(1, 4), min_size=1, max_size=5))]
     random = np.random.default_rng(draw(st.integers(0, 9999)))
-    return [random.uniform(0, 5, shape) for shape in zip(sizes, sizes[1:], strict=False)]
+    return [random.uniform(0, 5, shape) for shape in pairwise(sizes)]
 
 
 def costs_along(moves, path, start=0):
@@ -48,15 +48,16 @@ def test_marginals_equal_brute_force(moves):
     for path in product(*(range(move.shape[1]) for move in moves)):
         for step, state in enumerate(path):
             expected[step][state] += np.exp(-costs_along(moves, path).sum())
-    for found, weights in zip(marginals(moves), expected, strict=True):
-        assert found == pytest.approx(weights / weights.sum())
+    path, odds = path_and_odds(moves, [np.arange(len(weights)) % 2 for weights in expected])
+    assert path == best_path(moves)
+    assert odds == pytest.approx([w[state % 2 :: 2].sum() / w.sum() for state, w in zip(path, expected, strict=True)])
 
 
 @settings(max_examples=15)
 @given(st.lists(st.integers(55, 75), min_size=3, max_size=3))
 def test_maezawas_costs_on_short_phrases_equal_brute_force(pitches):
     moves = Moves(VIOLIN, PedagogicalCosts())
-    trellis = [moves.first(Context(pitches[0]))]
-    trellis += [moves.into(Context(b, b - a, 0.25)) for a, b in zip(pitches, pitches[1:], strict=False)]
+    trellis = [moves.first(Context(pitches[0], 0))]
+    trellis += [moves.into(Context(b, 0, interval=b - a, gap_seconds=0.25)) for a, b in pairwise(pitches)]
     cheapest = (trellis[0][0, :, None, None] + trellis[1][:, :, None] + trellis[2]).min()
     assert costs_along(trellis, best_path(trellis)).sum() == pytest.approx(cheapest)

@@ -1,6 +1,7 @@
 """How per-frame arithmetic is compiled, and the array type that it works on."""
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -26,6 +27,7 @@ def is_cached(function: Callable[..., Any]) -> bool:
     return any(folder.glob(f"*.{function.__name__}-*.nbi"))
 
 
+@cache
 def load_weights(name: str) -> dict[str, Array]:
     """A shipped model: plain arrays, written by a script in training/."""
     with np.load(Path(__file__).parent / "models" / f"{name}.npz", allow_pickle=False) as arrays:

@@ -24,14 +24,14 @@ def decode(name: str, values: list[Any]) -> Event | Status | None:
     """The inverse of the OSC output, or None. Values that a later release has appended are passed over."""
     if name not in _KINDS:
         return None
-    checked = []
+    checked: list[Any] = []
     for field, value in zip(fields(_KINDS[name]), values, strict=False):
         wanted, *optional = get_args(field.type) or (field.type,)
         is_number = isinstance(value, int | float) and math.isfinite(value) and abs(value) < _LARGEST
         if optional and value == -1:
             checked.append(None)
         elif isinstance(value, str) if wanted is str else is_number and not (field.name == "a4_hz" and value <= 0):
-            checked.append(wanted(value))  # type: ignore[operator]
+            checked.append(wanted(value))
         else:
             return None
     try:

@@ -58,6 +58,9 @@ def run_session(setup: Setup, wants_window: bool, named: dict[str, str]) -> None
 
 
 class Session(ExitStack):
+    _capture: Capture  # these two come with `open`
+    _worker: Worker
+
     def __init__(self, setup: Setup, named: dict[str, str]) -> None:
         super().__init__()
         self._setup, self._chosen = setup, dict(named)

@@ -109,7 +109,8 @@ class MidiFileOutput(Output):
         for seconds, message in reversed(self._waiting):
             latest[message.channel] = min(seconds, latest.get(message.channel, seconds))
             settled.append((latest[message.channel], message))
-        ordered = sorted(reversed(settled), key=lambda timed: timed[0])
+        settled.reverse()
+        ordered = sorted(settled, key=lambda timed: timed[0])
         for seconds, message in ordered:
             if seconds <= until_seconds:
                 self._write(seconds, message)

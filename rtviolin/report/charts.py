@@ -69,7 +69,7 @@ def curves(
     inside = [(at, label) for at, label in ticks if xs[0] <= at <= xs[1]]
     parts += [_text(np.interp(at, xs, [50, 975]), 210, label) for at, label in inside[:: len(inside) // 12 + 1]]
     for colour, each in (entry for entry in series if entry[1]):
-        along, values = np.array(each).T
+        along, values = (np.array(column) for column in zip(*each, strict=True))
         parts.append(_line(np.interp(along, xs, [50, 975]), np.interp(values, [0, top], [190, 25]), colour, 2))
     return _svg(1000, 216, unit, parts)
 

@@ -54,7 +54,7 @@ def in_tune_percent(notes: Sequence[PlayedNote]) -> float:
 def hardest_bars(take: Take, score: Score) -> list[BarFigures]:
     cents, slips, counts = defaultdict[int, list[float]](list), defaultdict[int, int](int), defaultdict[int, int](int)
     played = {note.match.index for note in take.notes if note.match}
-    last = None
+    last: int | None = None
     for note in take.notes:
         if note.match and note.match.index is not None:
             for skipped in (

@@ -102,7 +102,7 @@ class Window(QMainWindow):
             action.triggered.connect(act)
             self.toolbar.addAction(action)
             self.addAction(action)  # the toolbar hides on stage
-        QShortcut(Qt.Key.Key_Escape, self).activated.connect(lambda: self.isFullScreen() and self._switch_full_screen())
+        QShortcut(Qt.Key.Key_Escape, self).activated.connect(lambda: self._switch_full_screen() if self.isFullScreen() else None)
 
     def send(self, events: Sequence[Event]) -> None:
         self._last_heard = time.monotonic()
@@ -158,8 +158,9 @@ class Window(QMainWindow):
             self.state.show(Status(self.state.now, warning=self.waiting_for))
             for note in self.state.notes.values():
                 note.sounding = False
-        for view in (*self.findChildren(Painted), self.trace):
+        for view in self.findChildren(Painted):
             view.refresh()
+        self.trace.refresh()
 
     def _apply(self, name: str, value: str) -> bool:
         """Whether it is one of the window's own choices."""

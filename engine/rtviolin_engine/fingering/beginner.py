@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtviolin_engine.fingering.hands import FINGER, POSITION, STOP, STRING
-from rtviolin_engine.fingering.moves import Context
+from rtviolin_engine.fingering.moves import LONGEST_SECONDS, Context
 from rtviolin_engine.fingering.spelling import staff_step
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
@@ -15,6 +15,7 @@ from rtviolin_engine.kernels import Array
 class BeginnerWeights:
     positions: tuple[float, ...] = (2.5, 0.0, 2.0, 0.6, 2.5, 2.2)  # from half position up
     each_higher_position: float = 0.5
+    starting_elsewhere: float = 4.0  # than in first position; more than a shift, which minimax would avoid at any price
     fourth_finger: float = 0.5
     off_letter: float = 3.0
     shift: float = 1.5
@@ -35,6 +36,8 @@ class BeginnerCosts:
         listed = np.minimum(positions, len(weights.positions) - 1)
         off_letter = (fingers > 0) & (context.step - self._open_steps[hands[:, STRING]] != positions + fingers - 1)
         height = np.take(weights.positions, listed) + weights.each_higher_position * (positions - listed)
+        if context.gap_seconds == LONGEST_SECONDS:
+            height += weights.starting_elsewhere * (positions != 1)
         return height + weights.fourth_finger * (fingers == 4) + weights.off_letter * off_letter
 
     def move(self, before: Array, after: Array, context: Context) -> Array:

@@ -61,9 +61,8 @@ class Ensemble:
 
     def pitches_between(self, first_seconds: float, last_seconds: float) -> Array:
         """For each MIDI pitch, whether the accompaniment plays it in this stretch of printed time."""
-        return self._roll[
-            max(0, int(first_seconds / self._hint_seconds)) : int(last_seconds / self._hint_seconds) + 1
-        ].any(axis=0)
+        first, last = (int(seconds / self._hint_seconds) for seconds in (first_seconds, last_seconds))
+        return np.logical_or.reduce(self._roll[max(0, first) : last + 1])
 
 
 @kernel

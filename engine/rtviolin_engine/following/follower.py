@@ -48,7 +48,7 @@ class Follower:
     def reset(self) -> None:
         self.pace = 1.0
         self.go_to(0.0)
-        self._next_jump = 1 - self._settings.start_at_the_top
+        self._next_jump: float | None = 1 - self._settings.start_at_the_top
 
     def go_to(self, quarter: float) -> None:
         """Expect the first chord at or after `quarter`."""
@@ -57,7 +57,7 @@ class Follower:
         self._recent.clear()
         self.confidence, self.quarter = 1.0, quarter
         self._told: tuple[float, float] | None = None
-        self._next_jump: float | None = self._settings.jump
+        self._next_jump = self._settings.jump
         self._attack = (0.0, 0, 0.0)  # the strongest faint one so far: its belief, pitch and start
         self._sound_seconds = self._note_seconds = -math.inf
         self._rest_seconds = 0.0

@@ -52,7 +52,7 @@ class HarmonicFit:
 
 @kernel
 def _is_shared(hz: float, others_hz: Array, within_hz: float) -> bool:
-    for other in others_hz:
+    for other in others_hz:  # noqa: SIM110  (numba has no any() over generators)
         if other > 0 and abs(hz - other * max(1, round(hz / other))) < within_hz:
             return True
     return False

@@ -109,5 +109,5 @@ def _weigh(
         trust = weight / (1 + (nearest / familiar) ** 6) * (adapted_trust if adapted else 1.0)
         if trust > most_trust:
             most_trust = trust
-            for string in range(len(costs)):
-                costs[string] = min(most, trust * math.log(odds.max() / odds[string]))
+            for index in range(len(costs)):
+                costs[index] = min(most, trust * math.log(odds.max() / odds[index]))

@@ -14,7 +14,7 @@ FEATURES = 36
 FRAMES_IN_A_STEP = 2
 # The features that the paper has. Times are the roots of seconds, and the width is in tens of semitones.
 ATTACK, SUSTAIN, RELEASE, WIDTH = range(4)
-SOUNDS = 9  # 1 while there is a note
+SOUNDS, BEGAN_AGAIN = 9, 11  # 1 while there is a note, and at a new stroke on the same pitch
 _ENVELOPE_FRAMES = 256
 _PARTIAL_SEMITONES = np.array([0, 12, 19, 24, 28, 31])
 _NATURAL_HARMONICS = {low + up for low in (55, 62, 69, 76) for up in (12, 19, 24, 28)}
