@@ -168,7 +168,7 @@ class Rig(ExitStack):
 
     def start_pulse(self, rate_hz=44100):
         """A PulseAudio server whose only source is the monitor of a null sink."""
-        path = self.folder / "pulse"
+        path = self.folder / "pulse.socket"
         self.environment |= {
             "PULSE_SERVER": f"unix:{path}",
             "XDG_RUNTIME_DIR": str(self.folder),
