@@ -42,16 +42,16 @@ class ClipMaker:
         self.samples = load_samples(corpus, lambda pitch: not (hold_out and pitch in HELD_OUT_PITCHES))
         self.takes = load_takes(corpus, lambda name: not (hold_out and HELD_OUT_TAKES in name))
 
-        hard = np.array([1 + 2 * ("molto" in s.name or s.kind == "pluck" or s.pitch > 89) for s in self.samples])
+        hard = np.array([1 + 2 * ("molto" in s.name or s.pitch > 89) + (s.kind == "pluck") * (4 + 10 * (s.pitch > 79)) for s in self.samples])
         self._odds = hard / hard.sum()
 
     def make(self, seed):
         """Planes (frame, plane, semitone) and targets (frame, output, pitch), both in bytes."""
         random = np.random.default_rng(seed)
         detune = float(np.clip(random.normal(0, 0.11), -0.3, 0.3))
-        accompanied = random.random() < 0.22
+        accompanied = random.random() < 0.27
         sources = [self._spliced, self._additive, self._take, self._singles, self._bare, self._noise]
-        odds = [0.5, 0.3, 0.2, 0, 0, 0] if accompanied else [0.33, 0.17, 0.2, 0.21, 0.06, 0.03]
+        odds = [0.5, 0.3, 0.2, 0, 0, 0] if accompanied else [0.31, 0.14, 0.25, 0.22, 0.05, 0.03]
         sound, notes, wet_share = sources[random.choice(6, p=odds)](random, detune, accompanied)
         level = rooms.rms(sound)
         others = accompany(random, notes, SECONDS) if accompanied and notes else []

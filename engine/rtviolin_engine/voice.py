@@ -21,6 +21,7 @@ class Voice:
     row: int = 0  # in the tracker
     slurred: bool = False
     stroke_seconds: float = 0.0  # when the bow last started it
+    safe_seconds: float = 0.0  # until then it neither ends nor starts again
     heard_seconds: float = 0.0  # when it was last surely sounding
     end_seconds: float | None = None
     armed: bool = False  # whether a new stroke could be told from the last

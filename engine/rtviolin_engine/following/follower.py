@@ -13,13 +13,12 @@ from rtviolin_engine.following.layout import Layout
 from rtviolin_engine.following.settings import ChromaSettings, FollowSettings
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
-from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING
+from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING, SOUNDING
 from rtviolin_engine.score import Score
 from rtviolin_engine.voice import Voice
 
 _VERDICTS = ("right", "wrong", "extra")
 _CONFIDENCE_STEP = 0.15
-_SAME_ATTACK_SECONDS = 0.2
 _LONG_REST_SECONDS = 0.5
 
 
@@ -86,7 +85,7 @@ class Follower:
 
     def hear(self, voice: Voice, now: float) -> list[Event]:
         self._attack, self._note_seconds = (0.0, 0, 0.0), now
-        self._observe(voice, voice.pitch, voice.start_seconds, 0.0)
+        self._observe(voice, voice.pitch, voice.start_seconds, self._settings.trill_doubt * self._is_trill(voice))
         self._rest_seconds = 0.0
         return [*self.tell(now), *self._matches(now)]
 
@@ -109,21 +108,29 @@ class Follower:
         bpm = round(self._score.bpm_at(self.quarter) / self.pace, 1)
         return [Place(now, self.quarter, *self._score.bar_and_beat(self.quarter), bpm, round(self.confidence, 3))]
 
+    def _is_trill(self, voice: Voice) -> bool:
+        """Few scores print every trill, and MIDI files none."""
+        earlier = [heard.voice for heard in self._recent if heard.voice][-2:]
+        if len(earlier) < 2 or voice.start_seconds - earlier[1].start_seconds > self._settings.trill_seconds:
+            return False
+        return earlier[0].pitch == voice.pitch and 0 < abs(earlier[1].pitch - voice.pitch) <= 2
+
     def _hear_faint_attack(self, beliefs: Array, now: float) -> bool:
         """A soft change of bow makes no note, but it is enough to move on if the score expects one just then."""
-        if self.chord + 1 == len(self.layout) or now - self._note_seconds < _SAME_ATTACK_SECONDS:
+        settings = self._settings
+        if self.chord + 1 == len(self.layout) or now - self._note_seconds < settings.same_attack_seconds:
             return False
         strongest = 0.0
         for pitch in self.layout.pitches[self.chord + 1]:
             if 0 <= (column := pitch - LOWEST_PITCH) < PITCHES:
-                strongest = max(strongest, belief := float(beliefs[BEGINNING, column]))
-                if belief > max(self._attack[0], self._settings.faint_belief):
+                strongest = max(strongest, belief := float(min(beliefs[BEGINNING, column], beliefs[SOUNDING, column])))
+                if belief > max(self._attack[0], settings.faint_belief):
                     self._attack = belief, pitch, now - float(beliefs[AGE, column]) * AGE_SECONDS
         peak, pitch, start = self._attack
         if strongest >= peak / 2:
             return False
-        self._attack = (0.0, 0, 0.0)
-        self._observe(None, pitch, start, 0.15 * (1 - peak) / peak)
+        self._attack, self._note_seconds = (0.0, 0, 0.0), now
+        self._observe(None, pitch, start, settings.faint_doubt * (1 - peak) / peak)
         return True
 
     def _count_rest(self, now: float) -> bool:

@@ -64,7 +64,7 @@ def _timing(elapsed: float, expected: float, odds: Odds) -> tuple[float, float]:
     error = math.log((max(elapsed, 0.0) + odds.onset_spread_seconds) / (expected + odds.onset_spread_seconds))
     variance = odds.tempo_spread**2 + (odds.onset_spread_seconds / (expected + odds.onset_spread_seconds)) ** 2
     return math.exp(-0.5 * error * error / variance) + (
-        odds.late if error > 0 else odds.early + odds.late * math.exp(2 * error) / 2
+        odds.late if error > 0 else odds.early + odds.late * math.exp(odds.early_slope * error)
     ), error
 
 

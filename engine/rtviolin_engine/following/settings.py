@@ -10,7 +10,7 @@ class Odds(NamedTuple):
     right: float = 0.9
     near_miss: float = 0.012  # a semitone, a tone or an octave off
     far_miss: float = 0.0015
-    extra: float = 0.0015
+    extra: float = 0.004
     near_extra: float = 0.008
     again: float = 0.03  # a second attack on a sounding pitch
     ornament: float = 0.4
@@ -21,8 +21,9 @@ class Odds(NamedTuple):
     other_branch: float = 0.2  # a repeat taken otherwise than written
     tempo_spread: float = 0.28  # in the logarithm of the time between notes
     onset_spread_seconds: float = 0.05
-    early: float = 0.01
-    late: float = 0.12
+    early: float = 0.004
+    early_slope: float = 3.0
+    late: float = 0.06
     tempo_memory_seconds: float = 2.0
 
 
@@ -40,6 +41,10 @@ class FollowSettings:
     come_back: float = 0.1
     believe_jump: float = 0.3
     faint_belief: float = 0.15
+    faint_doubt: float = 2.4
+    same_attack_seconds: float = 0.2
+    trill_seconds: float = 0.3
+    trill_doubt: float = 0.25
     trust: float = 0.3  # below this confidence the score gives no hints
     match_lag_notes: int = 3
     hint_back_seconds: float = 0.2

@@ -32,7 +32,7 @@ class NoteDecisions:
         self._witnesses = Witnesses(tracker, stages.chord_test(), max(pitches.start, LOWEST_PITCH), settings)
         self._floor = NoiseFloor(FloorSettings())
         self._patience = Patience(caution, stages.patience)
-        self._steady_frames = np.zeros(PITCHES, np.int64)
+        self._steady_frames, self._likely_frames = np.zeros((2, PITCHES), np.int64)
         self._proposed = np.zeros(PITCHES, np.int64)
         self._ids = count(1)
         self.voices: list[Voice] = []
@@ -42,7 +42,7 @@ class NoteDecisions:
         self._floor.reset()
         self._patience.reset()
         self._tracker.reset()
-        self._steady_frames[:] = 0
+        self._steady_frames[:] = self._likely_frames[:] = 0
         self.voices.clear()
 
     def process(
@@ -57,7 +57,7 @@ class NoteDecisions:
             self._follow(voice, beliefs, now)
         changes: list[Voice] = []
         found = _propose(
-            beliefs, *self._columns, settings.least_belief, settings.steady_belief, self._steady_frames, self._proposed
+            beliefs, *self._columns, settings.least_belief, settings.likely_belief, settings.steady_belief, self._likely_frames, self._steady_frames, self._proposed
         )
         waiting = self._patience.waiting
         for column in self._proposed[:found].tolist():
@@ -78,13 +78,16 @@ class NoteDecisions:
         settings = self._settings
         if self._is_gliding(voice):
             reached = voice.pitch + round(voice.recent_cents[-1] / 100)
-            if self._columns[0] <= reached - LOWEST_PITCH < self._columns[1] and not self._voice_at(reached):
+            free = self._columns[0] <= reached - LOWEST_PITCH < self._columns[1] and not self._voice_at(reached)
+            # The network hears through a wide vibrato, which can pass for a slide for half a cycle.
+            if free and beliefs[SOUNDING, reached - LOWEST_PITCH] > beliefs[SOUNDING, voice.home_pitch - LOWEST_PITCH]:
                 voice.home_pitch = reached
         column = voice.home_pitch - LOWEST_PITCH
         belief = beliefs[SOUNDING, column]
         if belief < settings.held_belief and self._is_gliding(voice):  # between two semitones, they share it
             belief = beliefs[SOUNDING, max(0, column - 1) : column + 2].sum()
-        voice.armed |= bool(beliefs[BEGINNING, column] < settings.rearm_belief)
+        quiet = bool(beliefs[BEGINNING, column] < settings.rearm_belief)
+        voice.armed = quiet or (voice.armed and now > voice.safe_seconds)
         if belief < settings.ending_belief:
             voice.doubtful_frames += 1
         else:
@@ -116,8 +119,9 @@ class NoteDecisions:
         sounding, beginning = float(beliefs[SOUNDING, column]), float(beliefs[BEGINNING, column])
         lead = log_odds(min(sounding, beginning)) - self._bar
         if same := self._voice_at(pitch):
-            ready = same.armed and now - same.stroke_seconds > settings.shortest_seconds and not self._is_gliding(same)
-            return ready and lead > settings.repeat_margin
+            ready = same.armed and now > max(same.stroke_seconds + settings.shortest_seconds, same.safe_seconds)
+            return ready and not self._is_gliding(same) and lead > settings.repeat_margin
+        lead += settings.each_likely_frame * max(0, self._likely_frames[column] - 1)
         if self._steady_frames[column] >= settings.steady_frames:  # it crept in with no attack
             lead = max(lead, log_odds(sounding) - log_odds(settings.steady_belief) - max(self._bar, 0))
         for voice in self.voices:
@@ -143,17 +147,16 @@ class NoteDecisions:
         held = [voice for voice in self._held(beliefs, pitch) if voice.frames]
         staying = (held + chord)[1 - settings.most_voices :]
         replaced = [self._end(voice, start) for voice in self.voices[:] if voice not in staying]
-        levels_db = list(self._patience.levels_db)[-_DIP_FRAMES:]
-        dip_db = levels_db[0] - min(levels_db)
         voice = Voice(next(self._ids), pitch, start, a4_hz, pitch, self._tracker.add(to_hz(pitch, a4_hz)))
-        voice.slurred = bool(replaced) and not same and dip_db < settings.slur_dip_db
+        voice.slurred = bool(replaced) and not same and self._patience.dip_db(_DIP_FRAMES) < settings.slur_dip_db
+        voice.safe_seconds = start + max(settings.shortest_seconds, self._patience.stutter_seconds)
         voice.stroke_seconds, voice.heard_seconds, voice.harmonics.hz = start, now, to_hz(pitch, a4_hz)
         self.voices.append(voice)
         yield from [voice, *replaced] if voice.slurred else [*replaced, voice]
 
     def _is_over(self, voice: Voice, now: float) -> bool:
         settings = self._settings
-        if now - voice.start_seconds < settings.shortest_seconds:
+        if now < voice.safe_seconds:
             return False
         faded = voice.level_db < voice.peak_db - settings.faded_db
         if voice.tremolo:  # the gaps between strokes are not its end
@@ -170,13 +173,14 @@ class NoteDecisions:
 
 @kernel
 def _propose(
-    beliefs: Array, first: int, end: int, least: float, steady: float, steady_frames: Array, proposed: Array
+    beliefs: Array, first: int, end: int, least: float, likely: float, steady: float, likely_frames: Array, steady_frames: Array, proposed: Array
 ) -> int:
-    """List the columns worth a look, from the lowest up, and count how long each has sounded steadily."""
+    """List the columns worth a look, from the lowest up, and count how long each has seemed likely or sure."""
     found = 0
     for column in range(first, end):
         sounding = beliefs[SOUNDING, column]
         steady_frames[column] = steady_frames[column] + 1 if sounding > steady else 0
+        likely_frames[column] = likely_frames[column] + 1 if min(sounding, beliefs[BEGINNING, column]) > likely else 0
         if sounding > steady or min(sounding, beliefs[BEGINNING, column]) > least:
             proposed[found] = column
             found += 1

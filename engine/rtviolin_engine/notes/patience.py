@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from itertools import accumulate
 
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.notes.settings import PatienceSettings
@@ -24,6 +25,7 @@ class Patience:
     def reset(self) -> None:
         self.waiting: dict[int, tuple[float, float]] = {}  # column: when it was accepted, and its first trace
         self._recent_db = -120.0
+        self.stutter_seconds = 0.0  # how long the note last admitted may falter and still be one note
         self.levels_db.extend([self._recent_db] * 32)
         self._playing_seconds = self._began_seconds = -math.inf
 
@@ -32,6 +34,11 @@ class Patience:
         self._recent_db = max(level_db, self._recent_db - self._settings.forgetting_db_per_second * HOP_SECONDS)
         if playing:
             self._playing_seconds = now
+
+    def dip_db(self, frames: int) -> float:
+        """The deepest fall of the level within the last frames."""
+        recent = list(self.levels_db)[-frames:]
+        return max(peak - level for peak, level in zip(accumulate(recent, max), recent, strict=True))
 
     def admit(self, column: int, clarity: float, now: float) -> float | None:
         """When a waiting note spoke, or None if it must wait on. `clarity` is the sound's periodicity at its pitch."""
@@ -42,9 +49,11 @@ class Patience:
             swelling = levels_db[-1] - levels_db[-1 - _SWELL_FRAMES] > settings.swell_db
             faint = levels_db[-1] < self._recent_db - settings.faint_db
             wait = max(wait, settings.swell_seconds if swelling or faint else settings.after_rest_seconds)
-        if now - accepted < self._scale * min(wait, settings.share * (accepted - self._began_seconds)) - 1e-6:
+        if now - accepted < self._scale * min(wait, settings.share * (accepted - self._began_seconds - settings.quick_seconds)) - 1e-6:
             return None
         del self.waiting[column]
+        last_seconds = 0.0 if after_rest else now - self._began_seconds
+        self.stutter_seconds = min(settings.stutter_seconds, settings.stutter_share * last_seconds)
         self._began_seconds = now
         if not after_rest:
             return min(now, trace + now - accepted + settings.speaking_seconds)

@@ -40,12 +40,14 @@ class DecisionSettings:
     whiteness_weight: float = 4.0
     whiteness_limit: float = 1.5
     least_belief: float = 0.08
+    likely_belief: float = 0.35
+    each_likely_frame: float = 0.2  # a belief that lasts need not be as strong
     rearm_belief: float = 0.2
     steady_belief: float = 0.8
     steady_frames: int = 7
     held_belief: float = 0.7
     ending_belief: float = 0.25
-    ending_frames: int = 3
+    ending_frames: int = 7
     faded_db: float = 45.0
     above_floor_db: float = 5.0
     shortest_seconds: float = 0.045
@@ -60,17 +62,20 @@ class DecisionSettings:
 class PatienceSettings:
     """The waits are those at the default caution, and grow with it."""
 
-    clear: float = 0.7
-    rough_seconds: float = 0.048
-    share: float = 0.08
-    rest_seconds: float = 0.1
+    clear: float = 0.78
+    rough_seconds: float = 0.064
+    share: float = 0.18
+    quick_seconds: float = 0.14  # notes that follow each other as closely as this never wait
+    rest_seconds: float = 0.2
     after_rest_seconds: float = 0.032
+    stutter_seconds: float = 0.18
+    stutter_share: float = 0.3
     swell_db: float = 2.0
     faint_db: float = 22.0
     swell_seconds: float = 0.096
     spoken_db: float = 5.0
     forgetting_db_per_second: float = 8.0
-    speaking_seconds: float = 0.028  # from a note's first trace to the start that a listener would mark
+    speaking_seconds: float = 0.036  # from a note's first trace to the start that a listener would mark
 
 
 @dataclass(frozen=True)
