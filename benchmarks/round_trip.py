@@ -45,6 +45,9 @@ def cents_lost(sound, rate_hz, mode):
         output.send(events)
         output.close()
         midi = mido.MidiFile(path)
+    for message in midi.tracks[0]:
+        if message.type == "aftertouch":  # MPE's loudness, which a soundfont would turn into vibrato
+            message.value = 0
     midi.tracks[0][:0] = [
         mido.Message("program_change", channel=channel, program=STEADY_PROGRAM) for channel in range(16)
     ]

@@ -68,7 +68,8 @@ def test_the_clock_stays_true_across_lost_samples(lost):
     engine.process(np.zeros(1000, np.float32))
     engine.skip(lost)
     note = of_type(engine.process(melody([69], rate_hz=44100)), "note_on")[0]
-    assert note.time == pytest.approx((1000 + lost) / 44100 + 0.2, abs=0.025)
+    unbroken = of_type(hear(melody([69], rate_hz=44100), 44100), "note_on")[0]
+    assert note.time == pytest.approx((1000 + lost) / 44100 + unbroken.time, abs=0.012)
 
 
 def test_the_demo_tune_is_heard_whole():

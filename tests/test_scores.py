@@ -125,7 +125,9 @@ def test_every_file_of_the_collection_loads_or_names_its_cause(scores):
         try:
             score = rtviolin.load_score(path)
         except rtviolin.Error as error:
-            assert re.search(f"{re.escape(path.name)}: .*(no notes|percussion only|damaged|cut off|neither)", str(error))
+            assert re.search(
+                f"{re.escape(path.name)}: .*(no notes|percussion only|damaged|cut off|neither)", str(error)
+            )
         else:
             order = [(note.quarter, note.pitch) for note in score.notes]
             assert order == sorted(order)
@@ -139,7 +141,11 @@ def test_note_order_agrees_with_verovio(scores, name):
     toolkit.loadFile(str(scores / "violin" / name))
     tied = re.findall(r'<tie [^>]*endid="#(\w+)', toolkit.getMEI())
     theirs = [
-        sorted(toolkit.getMIDIValuesForElement(each.split("-rend")[0])["pitch"] for each in moment["on"] if each.split("-rend")[0] not in tied)
+        sorted(
+            toolkit.getMIDIValuesForElement(each.split("-rend")[0])["pitch"]
+            for each in moment["on"]
+            if each.split("-rend")[0] not in tied
+        )
         for moment in toolkit.renderToTimemap()
         if "on" in moment
     ]

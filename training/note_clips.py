@@ -42,7 +42,12 @@ class ClipMaker:
         self.samples = load_samples(corpus, lambda pitch: not (hold_out and pitch in HELD_OUT_PITCHES))
         self.takes = load_takes(corpus, lambda name: not (hold_out and HELD_OUT_TAKES in name))
 
-        hard = np.array([1 + 2 * ("molto" in s.name or s.pitch > 89) + (s.kind == "pluck") * (4 + 10 * (s.pitch > 79)) for s in self.samples])
+        hard = np.array(
+            [
+                1 + 2 * ("molto" in s.name or s.pitch > 89) + (s.kind == "pluck") * (4 + 10 * (s.pitch > 79))
+                for s in self.samples
+            ]
+        )
         self._odds = hard / hard.sum()
 
     def make(self, seed):

@@ -19,7 +19,7 @@ from training.technique_clips import clips
 
 UNITS, BATCH, CROP_STEPS = 48, 48, 150
 # How likely a clip of each label is to be drawn, and what each answer is worth for that label.
-LABEL_ODDS = np.array([0.27, 0.085, 0.085, 0.1, 0.12, 0.1, 0.24])
+LABEL_ODDS = np.array([0.2, 0.11, 0.085, 0.09, 0.115, 0.18, 0.22])
 CREDIT = torch.cat([torch.eye(len(TECHNIQUES)), torch.tensor([[1, 0.45, 0.45, 0, 0, 0]])])
 
 

@@ -9,7 +9,13 @@ from rtviolin_engine.following.settings import FollowSettings
 from rtviolin_engine.framing import BIN_HZ
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.network import NoteNetwork
-from rtviolin_engine.notes.settings import DecisionSettings, PatienceSettings, TrackerSettings, WhitenessSettings
+from rtviolin_engine.notes.settings import (
+    DecisionSettings,
+    OctaveSettings,
+    PatienceSettings,
+    TrackerSettings,
+    WhitenessSettings,
+)
 from rtviolin_engine.notes.tracker import TRACKED_BINS, NoteTracker
 from rtviolin_engine.notes.whiteness import WhitenessTest
 from rtviolin_engine.timbre.harmonic_fit import FitSettings, HarmonicFit, Harmonics
@@ -72,4 +78,5 @@ class Stages:
     habits: HabitSettings = field(default_factory=HabitSettings)
     decisions: DecisionSettings = field(default_factory=DecisionSettings)
     following: FollowSettings = field(default_factory=FollowSettings)
+    octaves: OctaveSettings = field(default_factory=OctaveSettings)
     patience: PatienceSettings = field(default_factory=PatienceSettings)

@@ -24,6 +24,7 @@ class Voice:
     safe_seconds: float = 0.0  # until then it neither ends nor starts again
     heard_seconds: float = 0.0  # when it was last surely sounding
     end_seconds: float | None = None
+    hidden: bool = False  # under the note an octave below, which vouches for it
     armed: bool = False  # whether a new stroke could be told from the last
     doubtful_frames: int = 0
     frames: int = 0

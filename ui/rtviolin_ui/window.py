@@ -102,7 +102,9 @@ class Window(QMainWindow):
             action.triggered.connect(act)
             self.toolbar.addAction(action)
             self.addAction(action)  # the toolbar hides on stage
-        QShortcut(Qt.Key.Key_Escape, self).activated.connect(lambda: self._switch_full_screen() if self.isFullScreen() else None)
+        QShortcut(Qt.Key.Key_Escape, self).activated.connect(
+            lambda: self._switch_full_screen() if self.isFullScreen() else None
+        )
 
     def send(self, events: Sequence[Event]) -> None:
         self._last_heard = time.monotonic()

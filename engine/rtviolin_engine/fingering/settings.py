@@ -15,10 +15,10 @@ class HabitSettings:
     slide_cents: float = 60.0
     first_position_cost: float = 5.0  # of any other position, for a player who has never left it
     first_position_notes: tuple[int, int] = (16, 48)  # that cost grows between these counts of notes within reach
-    head_start_notes: int = 32
+    head_start_notes: int = 40
     sure_of_string: float = 0.9  # the confidence in a high stop that ends that count
     fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere,
-    fresh_start_weight: float = 0.4  # and habits count for this much
+    fresh_start_weight: float = 0.6  # and habits count for this much
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ import numpy as np
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.notes.evidence import Witnesses, log_odds
-from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES, clarity_at
+from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES, clarity_at, is_accompanied
 from rtviolin_engine.notes.floor import NoiseFloor
 from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING, SOUNDING
+from rtviolin_engine.notes.octaves import OctaveCheck
 from rtviolin_engine.notes.patience import Patience
 from rtviolin_engine.notes.settings import FloorSettings
 from rtviolin_engine.notes.spectrum import LONG
@@ -30,6 +31,7 @@ class NoteDecisions:
         self._bar = settings.hasty_log_odds + caution * (settings.wary_log_odds - settings.hasty_log_odds)
         self._tracker = tracker
         self._witnesses = Witnesses(tracker, stages.chord_test(), max(pitches.start, LOWEST_PITCH), settings)
+        self._octaves = OctaveCheck(stages.chord_test(), stages.octaves)
         self._floor = NoiseFloor(FloorSettings())
         self._patience = Patience(caution, stages.patience)
         self._steady_frames, self._likely_frames = np.zeros((2, PITCHES), np.int64)
@@ -57,7 +59,14 @@ class NoteDecisions:
             self._follow(voice, beliefs, now)
         changes: list[Voice] = []
         found = _propose(
-            beliefs, *self._columns, settings.least_belief, settings.likely_belief, settings.steady_belief, self._likely_frames, self._steady_frames, self._proposed
+            beliefs,
+            *self._columns,
+            settings.least_belief,
+            settings.likely_belief,
+            settings.steady_belief,
+            self._likely_frames,
+            self._steady_frames,
+            self._proposed,
         )
         waiting = self._patience.waiting
         for column in self._proposed[:found].tolist():
@@ -66,8 +75,10 @@ class NoteDecisions:
         for column in sorted(waiting):
             if beliefs[SOUNDING, column] < settings.waiting_belief:
                 del waiting[column]
-            elif (start := self._patience.admit(column, clarity_at(planes, column), now)) is not None:
+            elif (start := self._patience.admit(column, self._clarity(column, planes, beliefs), now)) is not None:
                 changes += self._begin(column, start, beliefs, a4_hz, now)
+        if len(self.voices) == 1 and not is_accompanied(planes):
+            changes += self._add_octave(self.voices[0], beliefs, spectrum, now)
         changes += [self._end(voice, voice.heard_seconds) for voice in self.voices[:] if self._is_over(voice, now)]
         return changes
 
@@ -84,11 +95,14 @@ class NoteDecisions:
                 voice.home_pitch = reached
         column = voice.home_pitch - LOWEST_PITCH
         belief = beliefs[SOUNDING, column]
+        if voice.hidden and self._voice_at(voice.pitch - 12):
+            belief = max(belief, beliefs[SOUNDING, column - 12])
         if belief < settings.held_belief and self._is_gliding(voice):  # between two semitones, they share it
             belief = beliefs[SOUNDING, max(0, column - 1) : column + 2].sum()
         quiet = bool(beliefs[BEGINNING, column] < settings.rearm_belief)
         voice.armed = quiet or (voice.armed and now > voice.safe_seconds)
-        if belief < settings.ending_belief:
+        fading = voice.level_db < voice.peak_db - settings.fading_db  # then it may be only the room
+        if belief < (settings.fading_belief if fading else settings.ending_belief):
             voice.doubtful_frames += 1
         else:
             voice.doubtful_frames, voice.heard_seconds = 0, now
@@ -113,6 +127,12 @@ class NoteDecisions:
             for v in self.voices
             if abs(v.home_pitch - pitch) > 1 and beliefs[SOUNDING, v.home_pitch - LOWEST_PITCH] > least
         ]
+
+    def _clarity(self, column: int, planes: Array, beliefs: Array) -> float | None:
+        crowded = (
+            is_accompanied(planes) or len(self._patience.waiting) > 1 or self._held(beliefs, column + LOWEST_PITCH)
+        )
+        return None if crowded else clarity_at(planes, column)
 
     def _is_new_note(self, column: int, beliefs: Array, spectrum: Array, a4_hz: float, now: float) -> bool:
         settings, pitch = self._settings, column + LOWEST_PITCH
@@ -154,6 +174,12 @@ class NoteDecisions:
         self.voices.append(voice)
         yield from [voice, *replaced] if voice.slurred else [*replaced, voice]
 
+    def _add_octave(self, lower: Voice, beliefs: Array, spectrum: Array, now: float) -> Iterator[Voice]:
+        if lower.pitch + 12 - LOWEST_PITCH < self._columns[1] and self._octaves.is_doubled(lower, beliefs, spectrum):
+            for voice in self._begin(lower.pitch + 12 - LOWEST_PITCH, lower.start_seconds, beliefs, lower.a4_hz, now):
+                voice.hidden = voice is not lower
+                yield voice
+
     def _is_over(self, voice: Voice, now: float) -> bool:
         settings = self._settings
         if now < voice.safe_seconds:
@@ -173,7 +199,15 @@ class NoteDecisions:
 
 @kernel
 def _propose(
-    beliefs: Array, first: int, end: int, least: float, likely: float, steady: float, likely_frames: Array, steady_frames: Array, proposed: Array
+    beliefs: Array,
+    first: int,
+    end: int,
+    least: float,
+    likely: float,
+    steady: float,
+    likely_frames: Array,
+    steady_frames: Array,
+    proposed: Array,
 ) -> int:
     """List the columns worth a look, from the lowest up, and count how long each has seemed likely or sure."""
     found = 0

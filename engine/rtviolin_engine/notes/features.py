@@ -91,6 +91,10 @@ class Features:
         return self.planes
 
 
+def is_accompanied(planes: Array) -> bool:
+    return bool(planes[SCORE_PLANE, 0] == ACCOMPANIED_SCORE)
+
+
 def clarity_at(planes: Array, column: int) -> float:
     """How nearly the newest sound repeats at a pitch, from 0 to 1."""
     return float(planes[PERIOD_PLANE : PERIOD_PLANE + 3, column + LOWEST_PITCH - GRID_LOWEST_PITCH].max())

@@ -40,23 +40,30 @@ class Patience:
         recent = list(self.levels_db)[-frames:]
         return max(peak - level for peak, level in zip(accumulate(recent, max), recent, strict=True))
 
-    def admit(self, column: int, clarity: float, now: float) -> float | None:
-        """When a waiting note spoke, or None if it must wait on. `clarity` is the sound's periodicity at its pitch."""
+    def admit(self, column: int, clarity: float | None, now: float) -> float | None:
+        """When a waiting note spoke, or None if it must wait on.
+
+        `clarity` is the sound's periodicity at its pitch, or None among other notes, where that says nothing.
+        """
         settings, (accepted, trace), levels_db = self._settings, self.waiting[column], self.levels_db
         after_rest = accepted - self._playing_seconds > settings.rest_seconds
-        wait = settings.rough_seconds if clarity < settings.clear else 0.0
+        wait = settings.crowded_seconds if clarity is None else settings.rough_seconds * (clarity < settings.clear)
         if after_rest:
             swelling = levels_db[-1] - levels_db[-1 - _SWELL_FRAMES] > settings.swell_db
             faint = levels_db[-1] < self._recent_db - settings.faint_db
             wait = max(wait, settings.swell_seconds if swelling or faint else settings.after_rest_seconds)
-        if now - accepted < self._scale * min(wait, settings.share * (accepted - self._began_seconds - settings.quick_seconds)) - 1e-6:
+        if (
+            now - accepted
+            < self._scale * min(wait, settings.share * (accepted - self._began_seconds - settings.quick_seconds)) - 1e-6
+        ):
             return None
         del self.waiting[column]
         last_seconds = 0.0 if after_rest else now - self._began_seconds
         self.stutter_seconds = min(settings.stutter_seconds, settings.stutter_share * last_seconds)
         self._began_seconds = now
-        if not after_rest:
-            return min(now, trace + now - accepted + settings.speaking_seconds)
+        if clarity is None or not after_rest:
+            waited = (now - accepted) * (settings.crowded_weight if clarity is None else 1.0)
+            return min(now, trace + waited + settings.speaking_seconds)
         loud = next(
             age for age, db in enumerate([*reversed(levels_db), -math.inf]) if db < levels_db[-1] - settings.spoken_db
         )

@@ -48,6 +48,8 @@ class DecisionSettings:
     held_belief: float = 0.7
     ending_belief: float = 0.25
     ending_frames: int = 7
+    fading_db: float = 8.0
+    fading_belief: float = 0.45
     faded_db: float = 45.0
     above_floor_db: float = 5.0
     shortest_seconds: float = 0.045
@@ -59,10 +61,20 @@ class DecisionSettings:
 
 
 @dataclass(frozen=True)
+class OctaveSettings:
+    at_frames: tuple[int, ...] = (16, 21, 26, 31)
+    suspicion: float = 0.03  # the network's mean belief in the upper note
+    least_lead: float = 0.03  # what two notes must gain in the whiteness test
+    even_excess_db: float = 4.3
+
+
+@dataclass(frozen=True)
 class PatienceSettings:
     """The waits are those at the default caution, and grow with it."""
 
     clear: float = 0.78
+    crowded_seconds: float = 0.064
+    crowded_weight: float = 0.2  # how much of that wait the note is taken to have spent speaking
     rough_seconds: float = 0.064
     share: float = 0.18
     quick_seconds: float = 0.14  # notes that follow each other as closely as this never wait

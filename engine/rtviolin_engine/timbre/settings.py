@@ -22,7 +22,7 @@ class StringSettings:
     steps_in_a_verdict: int = 8
     faded_db: float = 15.0
     tail_degrees: float = 12.0  # of Student's t, so that one odd value cannot decide
-    familiar_distance: float = 2.6  # evidence counts half for a sound this far from every string
+    familiar_distance: float = 2.3  # evidence counts half for a sound this far from every string
     evidence_weight: float = 2.5
     half_trust_steps: float = 6.0
     most_cost: float = 25.0
