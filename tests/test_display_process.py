@@ -72,3 +72,26 @@ def test_the_demo_opens_the_window(bare_rig):
     wait_for_colour(bare_rig, theme.string_colour(VIOLIN, "A"), 10_000)
     demo.stop()
     assert "Traceback" not in "".join(demo.err)
+
+
+def test_the_session_obeys_the_window(rig, tmp_path):
+    """The commands that the menus send, put straight into the session's queue."""
+    program = """
+import sys, threading
+from rtviolin.live.session import Session, Setup
+from rtviolin.settings import Config, InputSettings
+with Session(Setup(Config(input=InputSettings("system JACK"))), {}) as session:
+    session.open(with_window=True)
+    threading.Thread(target=lambda: [session._commands.put(eval(line)) for line in sys.stdin], daemon=True).start()
+    session.run()
+"""
+    live = rig.start_screen().run(sys.executable, "-c", program)
+    live.says("Listening")
+    for choice in (("midi", "virtual"), ("a4", "442"), ("input", "system JACK"), ("channel", "7")):
+        print(("choose", *choice), file=live.process.stdin, flush=True)
+    live.says("no channel 7")
+    live.says("is back")
+    print(("calibrate", True), file=live.process.stdin, flush=True)
+    wait_for_colour(rig, theme.OFF_PITCH, 3000)
+    plays_on(rig, live)
+    assert choices.remembered() == {"midi": "virtual", "a4": "442", "input": "system JACK"}

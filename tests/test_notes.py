@@ -127,3 +127,8 @@ def test_the_whiteness_test_prefers_the_notes_that_were_played(played, rivals):
 def test_moving_templates_separate_vibrato_better_than_fixed_ones():
     ratios_db = separate()
     assert np.mean(ratios_db["moving_templates"]) > np.mean(ratios_db["fixed_templates"])
+
+
+def test_velocity_follows_the_attack():
+    soft, loud = (of_type(hear(gain * melody([71])), "note_on")[0].velocity for gain in (0.1, 1))
+    assert loud - soft == pytest.approx(127 * 20 / 48, abs=2)

@@ -138,7 +138,7 @@ class Engine:
                         voice.start_seconds,
                         voice.id,
                         voice.pitch,
-                        max(1, round(self._settings.notes.loudness(voice.level_db))),
+                        max(1, round(self._settings.notes.loudness(voice.level_db + voice.rise_db))),
                         *hand,
                         voice.slurred,
                     )

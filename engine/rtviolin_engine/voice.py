@@ -29,6 +29,7 @@ class Voice:
     doubtful_frames: int = 0
     frames: int = 0
     level_db: float = -120.0
+    rise_db: float = 0.0  # how much more its attack promised as it began
     peak_db: float = -120.0
     harmonics: Harmonics = field(default_factory=Harmonics)
     recent_cents: deque[float] = field(default_factory=lambda: deque(maxlen=RECENT_FRAMES))

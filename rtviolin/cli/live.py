@@ -35,6 +35,12 @@ def live(
     settings = options.override(settings, "osc", send=osc, control=control)
     refuse_overwriting([score, profile, config], settings.outputs.values())
     setup = Setup(settings, options.score_from(score, part, from_bar), options.profile_from(profile), record, from_bar)
-    named = {"input": settings.input.device, "midi": settings.midi.port, "score": score, "profile": profile}
-    named |= {"a4": settings.notes.a4 if a4 or settings.notes.a4 != "auto" else None}  # type: ignore[dict-item]
+    named: dict[str, object] = {
+        "input": settings.input.device,
+        "midi": settings.midi.port,
+        "score": score,
+        "profile": profile,
+    }
+    named["channel"] = settings.input.channel if channel or settings.input.channel > 1 else None
+    named["a4"] = settings.notes.a4 if a4 or settings.notes.a4 != "auto" else None
     run_session(setup, not no_display, {name: str(value) for name, value in named.items() if value is not None})

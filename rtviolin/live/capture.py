@@ -21,11 +21,15 @@ _LONGEST_POLL_SECONDS = 0.05  # a longer wait is our own stall, and says nothing
 class Capture:
     def __init__(self, settings: InputSettings) -> None:
         self._ring, self._keeper = Ring(), Keeper()
+        self._reconnecting: threading.Thread | None = None
+        self.switch_to(settings)
+
+    def switch_to(self, settings: InputSettings) -> None:
+        """The old input closes first, as a device may allow one user only. If the new one fails, it is brought back."""
         self.device: Device = self._keeper.start(serve_input, self._ring, settings, None).answer("The audio system")
         self._settings = replace(settings, device=self.device.name)
         self._polled = self._heard = time.monotonic()
         self._starved_seconds = -1.0  # a stream can be slow to start
-        self._reconnecting: threading.Thread | None = None
         self.is_lost = False
 
     def read(self) -> tuple[int, NDArray[np.float32]]:

@@ -102,7 +102,7 @@ class Keeper:
             if self.closed.is_set():
                 raise Error("The program is stopping.")
             if self._helper:
-                self._helper.stop(patient=False)
+                self._helper.stop()
             self._helper = Helper(job, *arguments)
             return self._helper
 

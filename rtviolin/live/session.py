@@ -45,6 +45,8 @@ class Setup:
             return replace(self, profile=load_profile(value) if value else None)
         if name == "a4":
             return replace(self, config=override(self.config, "notes", a4=parse_a4(value or "auto")))
+        if name == "channel":
+            return replace(self, config=override(self.config, "input", channel=int(value) if value.isdecimal() else 1))
         if name == "input":
             return replace(self, config=override(self.config, "input", device=value or None))
         return replace(self, config=override(self.config, "midi", port=value or None))
@@ -158,10 +160,9 @@ class Session(ExitStack):
                 self._outputs.add("midi", open_output("midi", value, setup.config))
             self._setup = setup
         else:
-            if name == "input":
-                self._capture, old = Capture(setup.config.input), self._capture
-                self._lesson = None
-                old.close()
+            if name in ("input", "channel"):
+                self._on_calibrate(False)
+                self._capture.switch_to(setup.config.input)
             self._start(setup)
         self._chosen[name] = value
         choices.remember(name, value)

@@ -47,7 +47,7 @@ class Report:
             ("Fingerings heard that differ from those suggested",
              "The string is estimated from the sound, and the finger follows from it, so take these as questions.",
              self._beside(self._differences) if score else ""),
-            ("Every note", "The line is the pitch, within 50 cents; the shade is the intensity.", self._beside(self._every_note)),
+            ("Every note", "The line is the pitch, within 50 cents; the shade is the intensity. A/1 is the A string, first finger.", self._beside(self._every_note)),
         ]  # fmt: skip
         body = "".join(
             f"<section>{f'<h2>{head}</h2>' * bool(head)}<p>{aside}</p>{content}</section>"
@@ -157,7 +157,7 @@ class Report:
 
     def _differences(self, take: Take) -> str:
         rows = [
-            [self._where(note), theme.printed_name(note.on.pitch), *(f"{h.string}{h.finger}, position {h.position}" for h in (note.fingering, hand))]
+            [self._where(note), theme.printed_name(note.on.pitch), *(f"{h.string} string, finger {h.finger}, position {h.position}" for h in (note.fingering, hand))]
             for index, note in take.right_notes()
             if (hand := self._suggested[index]).string and (hand.string, hand.finger) != (note.fingering.string, note.fingering.finger)
         ]  # fmt: skip
@@ -166,7 +166,7 @@ class Report:
     def _card(self, note: PlayedNote) -> str:
         hand, verdict = note.fingering, note.match.verdict if note.match else "right"
         remark = f"{round(note.cents):+d}¢" if verdict == "right" else f"<em>{escape(verdict)}</em>"
-        caption = f"<b>{theme.printed_name(note.on.pitch)}</b> {escape(hand.string)}{hand.finger} {remark}<br>{self._where(note)}"
+        caption = f"<b>{theme.printed_name(note.on.pitch)}</b> {remark} · {escape(hand.string)}/{hand.finger}<br>{self._where(note)}"
         return (
             f"<figure>{charts.note_curves(note, self._colour(hand.string))}<figcaption>{caption}</figcaption></figure>"
         )

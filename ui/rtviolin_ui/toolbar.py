@@ -11,12 +11,12 @@ from rtviolin_ui.temperaments import KEYS, TEMPERAMENTS
 Ask = Callable[..., None]
 # Each menu's title, and what it says while nothing is chosen.
 _MENUS = {
-    "input": ("Input", "default"), "midi": ("MIDI", "off"), "score": ("Score", "none"), "profile": ("Violin", "built-in"),
+    "input": ("Input", "default"), "channel": ("Channel", "1"), "midi": ("MIDI", "off"), "score": ("Score", "none"), "profile": ("Violin", "built-in"),
     "a4": ("A", "auto"), "temperament": ("Tuning", "Equal"), "key": ("Key", "D"),
 }  # fmt: skip
 _OF_THE_WINDOW = ("temperament", "key")
 _FILES = {"score": "Scores (*.musicxml *.mxl *.xml *.mid *.midi *.rmi)", "profile": "Profiles (*.profile)"}
-_LONGEST_LABEL = 14
+_LONGEST_LABEL = 12
 
 
 class Toolbar(QToolBar):
@@ -38,6 +38,7 @@ class Toolbar(QToolBar):
             ("a4", ("auto", "415", "440", "441", "442", "443")),
         ):
             self._offer(name, {value: value for value in values})
+        self._offer("channel", {str(number): str(number) for number in range(1, 9)})
         self.menus["a4"].addAction("Other…", self._type_a4)
         for name in _FILES:
             self._offer(name, {"": _MENUS[name][1].capitalize()})

@@ -171,6 +171,9 @@ class NoteDecisions:
         voice.slurred = bool(replaced) and not same and self._patience.dip_db(_DIP_FRAMES) < settings.slur_dip_db
         voice.safe_seconds = start + max(settings.shortest_seconds, self._patience.stutter_seconds)
         voice.stroke_seconds, voice.heard_seconds, voice.harmonics.hz = start, now, to_hz(pitch, a4_hz)
+        voice.rise_db = min(
+            max(self._patience.levels_db[-1] - self._patience.levels_db[-3], 0.0), settings.most_rise_db
+        )
         self.voices.append(voice)
         yield from [voice, *replaced] if voice.slurred else [*replaced, voice]
 

@@ -53,6 +53,7 @@ class DecisionSettings:
     faded_db: float = 45.0
     above_floor_db: float = 5.0
     shortest_seconds: float = 0.045
+    most_rise_db: float = 6.0
     slur_dip_db: float = 5.0
     waiting_belief: float = 0.3
     glide_frames: int = 12

@@ -1,0 +1,52 @@
+"""Floors on a slice of the corpus, a little under what is measured. docs/benchmarks.md has the whole figures."""
+
+import numpy as np
+import pytest
+
+import rtviolin
+from benchmarks.following import follow_figures
+from benchmarks.scoring import longest_held, single_figures, take_figures, transcribe
+from training.corpus import read_mono, rows
+from training.strings import in_room, labelled_notes
+
+
+def test_notes(corpus):
+    figures = take_figures(corpus, keep=lambda take: take["name"][-1] in "17")
+    floors = {"chorale": 70, "chorale with ends": 65, "etude": 93, "bach": 80, "accompanied": 68}
+    assert {name: figures[name] for name, floor in floors.items() if figures[name] < floor} == {}
+    assert figures["delay median"] < 35
+    assert single_figures(corpus, keep=lambda row: int(row["pitch"]) % 4 == 1)["single exactly one"] > 85
+
+
+def test_following(corpus):
+    figures = follow_figures(corpus, lambda take: take["name"].endswith(("-01", "practice-bwv1002-mov8")))
+    assert min(group["300 ms"] for group in figures.values()) > 93
+
+
+def test_strings_in_a_room(corpus):
+    random = np.random.default_rng(0)
+    heard = [
+        longest_held(transcribe(in_room(random, sound, (0.3, 6, 40)), 32000), "string") == "GDAE"[string]
+        for string, _, sound in labelled_notes(corpus)[::3]
+    ]
+    assert np.mean(heard) > 0.85
+
+
+@pytest.mark.parametrize("technique", ["detache", "spiccato", "pizzicato", "tremolo", "harmonic"])
+def test_technique(corpus, technique):
+    files = [row["audio"] for row in rows(corpus / "notes.csv") if row["technique"] == technique][:24:2]
+    assert (
+        np.mean([longest_held(transcribe(*read_mono(corpus / name)), "technique") == technique for name in files])
+        > 0.65
+    )
+
+
+def test_fingering(corpus):
+    hands = rtviolin.plan_fingering(rtviolin.load_score(corpus / "fingerings" / "mozart1.mid"))
+    players = [row["fingerings"].split() for row in rows(corpus / "fingerings" / "mozart1.csv")]
+    shares = [
+        np.mean([choice[:2] == f"{hand.string}{hand.finger}" for choice in choices])
+        for hand, choices in zip(hands, players, strict=True)
+        if choices
+    ]
+    assert np.mean(shares) > 0.74
