@@ -57,7 +57,7 @@ def _read_table(path: Path, kind: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise Error(f"{path}: this is not valid TOML: {error}. Correct that line, or start from a preset.") from None
     table = {key.lower(): value for key, value in table.items()}
-    if (version := table.pop("version", CONFIG_VERSION)) != CONFIG_VERSION:
+    if (version := table.pop("version", CONFIG_VERSION)) not in (CONFIG_VERSION, str(CONFIG_VERSION)):
         raise Error(
             f"{path}: its version is {version!r}, and this rtviolin reads version {CONFIG_VERSION}. Upgrade rtviolin."
         )

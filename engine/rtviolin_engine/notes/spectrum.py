@@ -29,7 +29,7 @@ class Spectrum:
     def __init__(self) -> None:
         self.magnitudes = np.zeros((5, BINS), np.float32)
         self._past = np.zeros((2, BINS), np.complex64)
-        self._windowed = np.zeros(FRAME_SAMPLES, np.float32)
+        self._windowed = np.zeros_like(WINDOWS)
 
     def reset(self) -> None:
         self.magnitudes[:] = self._past[:] = 0
@@ -44,18 +44,18 @@ class Spectrum:
 def _transform(frame: Array, windows: Array, windowed: Array, past: Array, magnitudes: Array) -> float:
     for row in range(len(windows)):
         for i in range(FRAME_SAMPLES):
-            windowed[i] = frame[i] * windows[row, i]
-        bins = np.fft.rfft(windowed)
+            windowed[row, i] = frame[i] * windows[row, i]
+    bins = np.fft.rfft(windowed)  # all at once, so that the rows run along the vector lanes
+    parts = bins.view(np.float32)
+    for row in range(len(windows)):
         for k in range(BINS):
-            magnitudes[row, k] = np.sqrt(bins[k].real * bins[k].real + bins[k].imag * bins[k].imag)
-        if row == MEDIUM:
-            for k in range(BINS // 2):  # nothing reads more of it
-                turn = past[0, k] * np.conj(past[1, k])
-                size = np.sqrt(np.float64(turn.real) ** 2 + np.float64(turn.imag) ** 2) + 1e-30
-                miss = bins[k] - past[0, k] * turn * (1 / size)
-                magnitudes[SURPRISE, k] = np.sqrt(miss.real**2 + miss.imag**2)
-                past[1, k] = past[0, k]
-                past[0, k] = bins[k]
+            magnitudes[row, k] = np.sqrt(parts[row, 2 * k] * parts[row, 2 * k] + parts[row, 2 * k + 1] * parts[row, 2 * k + 1])
+    for k in range(BINS // 2):  # nothing reads more of it
+        turn = past[0, k] * np.conj(past[1, k])
+        size = np.sqrt(np.float64(turn.real) ** 2 + np.float64(turn.imag) ** 2) + 1e-30
+        miss = bins[MEDIUM, k] - past[0, k] * turn * (1 / size)
+        magnitudes[SURPRISE, k] = np.sqrt(miss.real**2 + miss.imag**2)
+        past[1, k], past[0, k] = past[0, k], bins[MEDIUM, k]
     power = 0.0
     for i in range(FRAME_SAMPLES):
         power += frame[i] * frame[i] * windows[SHORT, i]
