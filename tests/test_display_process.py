@@ -77,12 +77,12 @@ def test_the_demo_opens_the_window(bare_rig):
 def test_the_session_obeys_the_window(rig, tmp_path):
     """The commands that the menus send, put straight into the session's queue."""
     program = """
-import sys, threading
+import ast, sys, threading
 from rtviolin.live.session import Session, Setup
 from rtviolin.settings import Config, InputSettings
 with Session(Setup(Config(input=InputSettings("system JACK"))), {}) as session:
     session.open(with_window=True)
-    threading.Thread(target=lambda: [session._commands.put(eval(line)) for line in sys.stdin], daemon=True).start()
+    threading.Thread(target=lambda: [session._commands.put(ast.literal_eval(line)) for line in sys.stdin], daemon=True).start()
     session.run()
 """
     live = rig.start_screen().run(sys.executable, "-c", program)

@@ -1,5 +1,6 @@
 """The whole chain."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -41,8 +42,8 @@ class Engine:
         *,
         _stages: Stages | None = None,
     ) -> None:
-        if not LOWEST_RATE_HZ <= rate <= HIGHEST_RATE_HZ:
-            raise Error(f"The sample rate is {rate} Hz; use one from {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz.")
+        if not (isinstance(rate, Real) and LOWEST_RATE_HZ <= rate <= HIGHEST_RATE_HZ):
+            raise Error(f"The sample rate is {rate!r} Hz; use one from {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz.")
         self._settings = settings = config or EngineSettings()
         self._stages = stages = _stages or Stages()
         _check_instrument(settings.instrument, profile)

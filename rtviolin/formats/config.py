@@ -19,7 +19,9 @@ _FREE_TEXT_KEYS = ("name", "device", "port", "virtual_name", "send", "control", 
 
 
 def load_config(name_or_path: PathLike) -> Config:
-    """A preset by its name, or a TOML file. Whatever it leaves out keeps its default."""
+    """A preset or an instrument by its name, or a TOML file. Whatever it leaves out keeps its default."""
+    if isinstance(name_or_path, str) and name_or_path.lower() in _names(SHIPPED / "instruments"):
+        return Config(load_instrument(name_or_path))
     path = _find(name_or_path, SHIPPED, "config")
     table = _read_table(path, "config")
     if isinstance(name := table.get("instrument"), str):
@@ -42,8 +44,12 @@ def load_instrument(name_or_path: PathLike) -> Instrument:
         raise Error(f"{path}: {error}") from None
 
 
+def _names(folder: Path) -> list[str]:
+    return sorted(file.stem for file in folder.glob("*.toml"))
+
+
 def _find(name_or_path: PathLike, folder: Path, kind: str) -> Path:
-    names, path = sorted(file.stem for file in folder.glob("*.toml")), Path(name_or_path)
+    names, path = _names(folder), Path(name_or_path)
     if isinstance(name_or_path, str) and name_or_path.lower() in names:
         return folder / f"{name_or_path.lower()}.toml"
     if not path.suffix and len(path.parts) < 2 and not path.is_file():
