@@ -48,7 +48,8 @@ def hours(corpus, count="4"):
         memory.append(megabytes())
     sounding -= {event.id for event in engine.flush() if event.type == "note_off"}
     print(
-        f"{notes} notes, {len(sounding)} never ended; memory grew by {max(memory) - memory[0]:.1f} MB after the first minute"
+        f"{notes} notes, {len(sounding)} never ended; "
+        f"memory grew by {max(memory) - memory[0]:.1f} MB after the first minute"
     )
     print(
         "microseconds a block, in each quarter of the run:",
@@ -90,7 +91,8 @@ def start():
             began = time.perf_counter()
             live.stop(how)
             print(
-                f"Listening after {listening:.2f} s; {how.name} with the server dead ends it in {time.perf_counter() - began:.2f} s"
+                f"Listening after {listening:.2f} s; "
+                f"{how.name} with the server dead ends it in {time.perf_counter() - began:.2f} s"
             )
 
 

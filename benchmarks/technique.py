@@ -23,7 +23,7 @@ from training.technique_clips import FOLDS, fold_of
 
 
 class PublishedRules:
-    """Their table 1 with the thresholds of section 3, on the stroke so far. Quick new strokes are its "fluctuations"."""
+    """Their table 1 with the thresholds of section 3, on the stroke so far. Quick strokes are its "fluctuations"."""
 
     def __init__(self):
         self.reset()

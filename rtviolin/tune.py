@@ -39,7 +39,7 @@ def tones() -> list[Tone]:
         sounding = seconds - (0 if left == "slur" else _BOW_CHANGE_SECONDS)
         for pitch in pitches:
             vibrato_cents = 0 if pitch in _OPEN_STRINGS or quarters < 1 else 18
-            played.append(Tone(start, sounding, pitch, vibrato_cents, reached == "slur", -0.8 * (reached == "shift")))
+            played.append(Tone(start, sounding, pitch, vibrato_cents, reached == "slur", -0.4 * (reached == "shift")))
         start += seconds
     return played
 
@@ -59,7 +59,8 @@ def score() -> Score:
         for number, bar in enumerate(BARS, 1)
     )
     parts = '<part-list><score-part id="P1"><part-name>Violin</part-name></score-part></part-list>'
-    xml = f'<score-partwise version="4.0"><movement-title>{TITLE}</movement-title>{parts}<part id="P1">{bars}</part></score-partwise>'
+    title = f"<movement-title>{TITLE}</movement-title>"
+    xml = f'<score-partwise version="4.0">{title}{parts}<part id="P1">{bars}</part></score-partwise>'
     return score_of(read_musicxml(xml.encode()), None)
 
 

@@ -120,18 +120,17 @@ def hanging_notes(messages):
 def musicxml(*bars, title="Study"):
     """Each bar is a string of quarter notes such as "A4 C5", with any other markup between them."""
 
-    def note(match):
-        return f"<note><pitch><step>{match[1]}</step><octave>{match[2]}</octave></pitch><duration>1</duration><type>quarter</type></note>"
-
+    note = r"<note><pitch><step>\1</step><octave>\2</octave></pitch><duration>1</duration><type>quarter</type></note>"
     opening = "<attributes><divisions>1</divisions><clef><sign>G</sign><line>2</line></clef></attributes>"
     measures = "".join(
-        f'<measure number="{number}">{opening * (number == 1)}{re.sub(r"(?<![=>])([A-G])([0-9]) ?", note, " " + bar)}</measure>'
+        f'<measure number="{number}">{opening * (number == 1)}{re.sub("([A-G])([0-9]) ?", note, bar)}</measure>'
         for number, bar in enumerate(bars, 1)
     )
     return (
-        f'<?xml version="1.0" encoding="UTF-8"?><score-partwise version="4.0"><movement-title>{escape(title)}</movement-title>'
-        f'<part-list><score-part id="P"><part-name>Violin</part-name></score-part></part-list><part id="P">{measures}</part>'
-        "</score-partwise>"
+        '<?xml version="1.0" encoding="UTF-8"?><score-partwise version="4.0">'
+        f"<movement-title>{escape(title)}</movement-title>"
+        '<part-list><score-part id="P"><part-name>Violin</part-name></score-part></part-list>'
+        f'<part id="P">{measures}</part></score-partwise>'
     )
 
 

@@ -82,7 +82,8 @@ from rtviolin.live.session import Session, Setup
 from rtviolin.settings import Config, InputSettings
 with Session(Setup(Config(input=InputSettings("system JACK"))), {}) as session:
     session.open(with_window=True)
-    threading.Thread(target=lambda: [session._commands.put(ast.literal_eval(line)) for line in sys.stdin], daemon=True).start()
+    commands = map(ast.literal_eval, sys.stdin)
+    threading.Thread(target=lambda: list(map(session._commands.put, commands)), daemon=True).start()
     session.run()
 """
     live = rig.start_screen().run(sys.executable, "-c", program)

@@ -56,7 +56,7 @@ def test_any_samples_keep_the_contract(blocks, with_score):
     engine, events = rtviolin.Engine(32000, score=score_of([*SCALE, 30, (62, 69)]) if with_score else None), []
     for block in blocks:
         if isinstance(block, str):
-            events += engine.flush() if block == "flush" else engine.skip(1234)
+            events += engine.flush() if block == "flush" else engine.skip(1234 if len(events) % 2 else 23456)
         else:
             events += engine.process(block)
     check_contract(events + engine.flush())
@@ -70,6 +70,12 @@ def test_the_clock_stays_true_across_lost_samples(lost):
     note = of_type(engine.process(melody([69], rate_hz=44100)), "note_on")[0]
     unbroken = of_type(hear(melody([69], rate_hz=44100), 44100), "note_on")[0]
     assert note.time == pytest.approx((1000 + lost) / 44100 + unbroken.time, abs=0.012)
+
+
+def test_a_note_carries_on_across_a_short_gap():
+    engine, sound = rtviolin.Engine(32000), melody([69], 1.0)
+    events = engine.process(sound[:20000]) + engine.skip(640) + engine.process(sound[20000:])
+    assert pitches_in(events) == [69]
 
 
 def test_the_demo_tune_is_heard_whole():
@@ -106,7 +112,8 @@ import gc, sys, numba, rtviolin
 from rtviolin import tune
 from tests.helpers import score_of
 def compiled():
-    return {(k.__name__, s) for k in gc.get_objects() if isinstance(k, numba.core.registry.CPUDispatcher) for s in k.signatures}
+    kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.registry.CPUDispatcher)]
+    return {(k.__name__, s) for k in kernels for s in k.signatures}
 engine = rtviolin.Engine(tune.RATE_HZ, score=score_of([tone.pitch for tone in tune.tones()]))
 before = compiled()
 engine.process(tune.performance())

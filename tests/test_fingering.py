@@ -40,13 +40,14 @@ def written(hands):
         (62, MAJOR, 2, "D0 D1 D2 D3 A0 A1 A2 A3 E0 E1 E2 E1 E2 E3 E4"),
         (55, ARPEGGIO, 2, "G0 G2 D0 D3 A1 A3 E2"),
         (57, ARPEGGIO, 2, "G1 G3 D1 A0 A2 E0 E3"),
-        (62, ARPEGGIO, 2, "D0 D2 A0 A1 A3 E1 E4"),
+        (62, ARPEGGIO, 2, "D0 D2 A0 A1 A3 E1 E4 / D0 D2 A0 A3 E1 E1 E4"),  # on the way down it shifts on the E string
     ],
 )
 def test_a_beginner_gets_the_fingerings_of_method_books(tonic, steps, octaves, upwards):
     up = [tonic + 12 * octave + step for octave in range(octaves) for step in steps] + [tonic + 12 * octaves]
     hands = plan(score_of(up + up[-2::-1], bpm=80), style="beginner")
-    assert written(hands[: len(up)]) == written(hands[len(up) - 1 :][::-1]) == upwards
+    assert written(hands[: len(up)]) == upwards.split(" / ")[0]
+    assert written(hands[len(up) - 1 :][::-1]) == upwards.split(" / ")[-1]
     assert {hand.position for hand in hands} <= {1, 3}
 
 

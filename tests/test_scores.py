@@ -15,7 +15,8 @@ FORWARD, BACK = (f'<barline><repeat direction="{way}"/></barline> ' for way in (
 
 
 def ending(number, notes):
-    return f'<barline><ending number="{number}" type="start"/></barline> {notes}<barline><ending number="{number}" type="stop"/></barline>'
+    start, stop = (f'<barline><ending number="{number}" type="{kind}"/></barline>' for kind in ("start", "stop"))
+    return f"{start} {notes}{stop}"
 
 
 def sound(name):

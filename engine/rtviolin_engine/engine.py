@@ -1,6 +1,5 @@
 """The whole chain."""
 
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -29,6 +28,8 @@ from rtviolin_engine.timbre.strings import StringListener
 from rtviolin_engine.timbre.technique import TechniqueListener
 from rtviolin_engine.voice import Voice
 
+_BRIDGED_SECONDS = 0.4
+
 
 class Engine:
     """Samples in, events out. The events do not depend on how the samples are cut into blocks."""
@@ -42,7 +43,7 @@ class Engine:
         *,
         _stages: Stages | None = None,
     ) -> None:
-        if not (isinstance(rate, Real) and LOWEST_RATE_HZ <= rate <= HIGHEST_RATE_HZ):
+        if not (isinstance(rate, int | float | np.number) and LOWEST_RATE_HZ <= rate <= HIGHEST_RATE_HZ):
             raise Error(f"The sample rate is {rate!r} Hz; use one from {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz.")
         self._settings = settings = config or EngineSettings()
         self._stages = stages = _stages or Stages()
@@ -81,13 +82,14 @@ class Engine:
         now, events = self._framer.input_seconds, list[Event]()
         self._announce(self._decisions.flush(now), events)
         events += self._fingering.flush(now)
+        self._framer.frame[:] = 0
         for stage in (self._spectrum, self._proposer, self._decisions, self._technique):
             stage.reset()
         return events
 
     def skip(self, samples: int) -> list[Event]:
-        """Flush, and move the clock past samples that were lost."""
-        events = self.flush()
+        """Move the clock past samples that were lost. Notes carry on across a short gap, and a long one flushes."""
+        events = self.flush() if samples > _BRIDGED_SECONDS * self._framer.rate_hz else []
         self._framer.skip(samples)
         return events
 

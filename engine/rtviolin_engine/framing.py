@@ -42,7 +42,7 @@ class Framer:
         self.reset()
 
     def reset(self) -> None:
-        self._hops = 0
+        self._hops = self._lost = 0
         self._first = -self._reach  # which input sample stands at self._input[0]
         self._filled = self._reach
         self._input[:] = self.frame[:] = self._filter_state[:] = 0
@@ -50,11 +50,11 @@ class Framer:
     @property
     def frame_seconds(self) -> float:
         """When the newest frame ends."""
-        return self._hops * HOP_SECONDS
+        return self._hops * HOP_SECONDS + self._lost / self.rate_hz
 
     @property
     def input_seconds(self) -> float:
-        return (self._first + self._filled) / self.rate_hz
+        return (self._first + self._filled + self._lost) / self.rate_hz
 
     def process(self, samples: Array) -> Iterator[Array]:
         """Yield `frame` for each hop that these samples complete."""
@@ -78,11 +78,7 @@ class Framer:
 
     def skip(self, count: int) -> None:
         """Move the clock past samples that were lost."""
-        total = self._first + self._filled + count
-        self._hops = max(self._hops, total * RATE_HZ // self.rate_hz // HOP_SAMPLES)
-        self._first = self._hops * HOP_SAMPLES * self.rate_hz // RATE_HZ - self._reach
-        self._filled = total - self._first
-        self._input[:] = self.frame[:] = 0
+        self._lost += count
 
 
 @kernel

@@ -18,7 +18,8 @@ PartName = Annotated[
     str | None, Option("--part", metavar="NAME", help="The score's violin part, if not the one found.")
 ]
 ConfigName = Annotated[
-    str | None, Option("--config", metavar="NAME|FILE", help="practice, daw, stage, beginner, general-midi or a TOML file.")
+    str | None,
+    Option("--config", metavar="NAME|FILE", help="practice, daw, stage, beginner, general-midi or a TOML file."),
 ]
 A4 = Annotated[str | None, Option("--a4", metavar="HZ|auto", help="The tuning. auto follows 432 to 448 Hz.")]
 InputName = Annotated[str | None, Option("--input", metavar="NAME", help="Part of an input's name; see `devices`.")]

@@ -53,7 +53,7 @@ class Recording:
             raise Error(f"{self.path}: it holds no sound: it is empty, damaged or cut off. {_CURE}")
         if self._is_cut_off or count < (1 - _SHORTFALL) * self.length - 4096:
             seconds = count / self.rate_hz
-            self.damage = f"{self.path}: it is cut off or damaged after {seconds:.1f} s, and only that much was read. Copy it again."
+            self.damage = f"{self.path}: it is cut off or damaged, and only {seconds:.1f} s were read. Copy it again."
 
     def _from_libsndfile(self) -> Iterator[Array]:
         try:
@@ -81,9 +81,8 @@ class Recording:
             if head.startswith(b"MThd") or self.path.suffix.lower() in (".mxl", ".musicxml"):
                 raise Error(f"{self.path}: this is a score, not a recording. Give it with --score.") from None
             known = head[4:8] == b"ftyp" or head[:4] in (b"RIFF", b"fLaC", b"OggS", b"FORM")
-            raise Error(
-                f"{self.path}: {'it is cut off, or holds no sound' if known else 'this is not audio that can be read'}. {_CURE}"
-            ) from None
+            cause = "it is cut off, or holds no sound" if known else "this is not audio that can be read"
+            raise Error(f"{self.path}: {cause}. {_CURE}") from None
 
     def _from_ffmpeg(self) -> Iterator[Array]:
         import av

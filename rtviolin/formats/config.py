@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
-from rtviolin.formats.files import PathLike, decode_text, read_bytes
+from rtviolin.formats.files import PathLike, decode_text, read_bytes, require_version
 from rtviolin.notices import listing
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
@@ -63,10 +63,7 @@ def _read_table(path: Path, kind: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise Error(f"{path}: this is not valid TOML: {error}. Correct that line, or start from a preset.") from None
     table = {key.lower(): value for key, value in table.items()}
-    if (version := table.pop("version", CONFIG_VERSION)) not in (CONFIG_VERSION, str(CONFIG_VERSION)):
-        raise Error(
-            f"{path}: its version is {version!r}, and this rtviolin reads version {CONFIG_VERSION}. Upgrade rtviolin."
-        )
+    require_version(path, table.pop("version", CONFIG_VERSION), CONFIG_VERSION)
     return table
 
 

@@ -52,6 +52,11 @@ def decode_text(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def require_version(path: PathLike, found: object, known: int) -> None:
+    if found not in (known, str(known)):
+        raise Error(f"{path}: its version is {found!r}, and this rtviolin reads version {known}. Upgrade rtviolin.")
+
+
 def _reason(error: Exception) -> str:
     return (getattr(error, "strerror", None) or str(error)).lower()
 

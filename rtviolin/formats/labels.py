@@ -38,7 +38,8 @@ def read_labels(path: Path, instrument: Instrument) -> list[tuple[Path, int]]:
         if audio or string:
             if not audio or string.lower() not in names:
                 raise Error(
-                    f'{path}, row {number}: "{string}" for "{audio}". Give a file and one of {listing(list(instrument.strings))}.'
+                    f'{path}, row {number}: the string of "{audio}" is "{string}". '
+                    f"Give a file and one of {listing(list(instrument.strings))}."
                 )
             labels.append((path.parent / audio, names[string.lower()]))
     if not labels:

@@ -4,7 +4,7 @@ import json
 import os
 from typing import Any
 
-from rtviolin.formats.files import PathLike, decode_text, read_bytes, replacing
+from rtviolin.formats.files import PathLike, decode_text, read_bytes, replacing, require_version
 from rtviolin_engine.errors import Error
 from rtviolin_engine.timbre.colour import COLOUR_SIZE
 from rtviolin_engine.timbre.harmonic_fit import PARTIALS
@@ -39,10 +39,7 @@ def load_profile(path: PathLike) -> Profile:
         raise Error(f"{path}: this is not a profile. {_CURE}")
     try:
         stored = json.loads(text)
-        if (version := stored["version"]) != PROFILE_VERSION:
-            raise Error(
-                f"{path}: its version is {version!r}, and this rtviolin reads version {PROFILE_VERSION}. Upgrade rtviolin."
-            )
+        require_version(path, stored["version"], PROFILE_VERSION)
         open_pitches = tuple(_within(pitch, int, 0, 127) for pitch in stored["open_pitches"])
         notes = tuple(_note(entry, len(open_pitches)) for entry in stored["notes"])
         _within(len(notes), int, 1, _MOST_NOTES)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from rtviolin.formats.files import decode_text, read_bytes
+from rtviolin.formats.files import decode_text, read_bytes, require_version
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import EVENT_TYPES, Event
 
@@ -36,10 +36,8 @@ def recordings_in(path: Path) -> list[Path]:
         return [path]
     try:
         take = json.loads(decode_text(read_bytes(path, "take", 2**20)))
-        if take["format"] == _FORMAT and take["version"] != TAKE_VERSION:
-            raise Error(
-                f"{path}: its version is {take['version']!r}, and this rtviolin reads version {TAKE_VERSION}. Upgrade rtviolin."
-            )
+        if take["format"] == _FORMAT:
+            require_version(path, take["version"], TAKE_VERSION)
         return [path.parent / take["audio"]]
     except (ValueError, KeyError, TypeError):
         raise Error(f"{path}: this is not a take, or it is damaged. Name the take's WAV file instead.") from None

@@ -19,7 +19,8 @@ _METER_RANGE_DB = 60
 
 
 def describe(pitch: int, hand: NoteOn | Fingering, cents: float) -> str:
-    return f"{note_name(pitch):<4}{hand.string} string  finger {hand.finger}  position {hand.position:<2} {round(cents):+4d} cents"
+    place = f"{hand.string} string  finger {hand.finger}  position {hand.position:<2}"
+    return f"{note_name(pitch):<4}{place} {round(cents):+4d} cents"
 
 
 def note_line(note: PlayedNote) -> str:

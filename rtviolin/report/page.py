@@ -36,19 +36,35 @@ class Report:
         )
         sections = [
             ("", "", self._summary()),
-            ("Bars that most need work", "By notes out of tune, wrong, missed or extra.",
-             self._beside(self._bars) if score else "<p>Give a score with --score to see them.</p>"),
-            ("Intonation by string and finger", f"The dot is the median, and the line covers the middle half. Strings: {strings}",
-             self._beside(self._by_string_and_finger)),
-            ("Intonation by note", "Against equal temperament, at the A that you played to.", self._beside(self._by_note)),
+            (
+                "Bars that most need work",
+                "By notes out of tune, wrong, missed or extra.",
+                self._beside(self._bars) if score else "<p>Give a score with --score to see them.</p>",
+            ),
+            (
+                "Intonation by string and finger",
+                f"The dot is the median, and the line covers the middle half. Strings: {strings}",
+                self._beside(self._by_string_and_finger),
+            ),
+            (
+                "Intonation by note",
+                "Against equal temperament, at the A that you played to.",
+                self._beside(self._by_note),
+            ),
             ("Tempo", "", self._tempo()),
             ("Vibrato", "The width is the swing to either side.", self._beside(self._vibrato)),
             ("The same notes in each take", "The longest notes that every take has.", self._compared()),
-            ("Fingerings heard that differ from those suggested",
-             "The string is estimated from the sound, and the finger follows from it, so take these as questions.",
-             self._beside(self._differences) if score else ""),
-            ("Every note", "The line is the pitch, within 50 cents; the shade is the intensity. A/1 is the A string, first finger.", self._beside(self._every_note)),
-        ]  # fmt: skip
+            (
+                "Fingerings heard that differ from those suggested",
+                "The string is estimated from the sound, and the finger follows from it, so take these as questions.",
+                self._beside(self._differences) if score else "",
+            ),
+            (
+                "Every note",
+                "The line is the pitch, within 50 cents, and the shade the intensity. A/1 is A string, finger 1.",
+                self._beside(self._every_note),
+            ),
+        ]
         body = "".join(
             f"<section>{f'<h2>{head}</h2>' * bool(head)}<p>{aside}</p>{content}</section>"
             for head, aside, content in sections
@@ -68,10 +84,10 @@ class Report:
         return f'<b style="color:{_TAKE_COLOURS[index % len(_TAKE_COLOURS)]}">━ {escape(self._takes[index].name)}</b>'
 
     def _beside(self, draw: Callable[[Take], str]) -> str:
-        columns = (
-            f"<div>{f'<h3>{self._heading(index)}</h3>' * (len(self._takes) > 1)}{draw(take) if take.notes else '<p>No notes were heard.</p>'}</div>"
-            for index, take in enumerate(self._takes)
-        )
+        columns = []
+        for index, take in enumerate(self._takes):
+            heading = f"<h3>{self._heading(index)}</h3>" if len(self._takes) > 1 else ""
+            columns.append(f"<div>{heading}{draw(take) if take.notes else '<p>No notes were heard.</p>'}</div>")
         return f'<div class="takes">{"".join(columns)}</div>'
 
     def _summary(self) -> str:
@@ -156,17 +172,19 @@ class Report:
         return f"{note.on.time:.1f} s"
 
     def _differences(self, take: Take) -> str:
-        rows = [
-            [self._where(note), theme.printed_name(note.on.pitch), *(f"{h.string} string, finger {h.finger}, position {h.position}" for h in (note.fingering, hand))]
-            for index, note in take.right_notes()
-            if (hand := self._suggested[index]).string and (hand.string, hand.finger) != (note.fingering.string, note.fingering.finger)
-        ]  # fmt: skip
+        rows = []
+        for index, note in take.right_notes():
+            heard, suggested = note.fingering, self._suggested[index]
+            if suggested.string and (suggested.string, suggested.finger) != (heard.string, heard.finger):
+                hands = (f"{h.string} string, finger {h.finger}, position {h.position}" for h in (heard, suggested))
+                rows.append([self._where(note), theme.printed_name(note.on.pitch), *hands])
         return _table(["Where", "Note", "Heard", "Suggested"], rows)
 
     def _card(self, note: PlayedNote) -> str:
         hand, verdict = note.fingering, note.match.verdict if note.match else "right"
         remark = f"{round(note.cents):+d}¢" if verdict == "right" else f"<em>{escape(verdict)}</em>"
-        caption = f"<b>{theme.printed_name(note.on.pitch)}</b> {remark} · {escape(hand.string)}/{hand.finger}<br>{self._where(note)}"
+        name, finger = theme.printed_name(note.on.pitch), f"{escape(hand.string)}/{hand.finger}"
+        caption = f"<b>{name}</b> {remark} · {finger}<br>{self._where(note)}"
         return (
             f"<figure>{charts.note_curves(note, self._colour(hand.string))}<figcaption>{caption}</figcaption></figure>"
         )
@@ -180,7 +198,9 @@ class Report:
         notes, played = self._score.notes, [dict(take.right_notes()) for take in self._takes]
         shared = sorted(set(played[0]).intersection(*played), key=lambda index: -notes[index].length)[:_COMPARED_NOTES]
         rows = (
-            f"<tr><th>{self._heading(number)}</th>{''.join(f'<td>{self._card(each[index])}</td>' for index in sorted(shared))}</tr>"
+            f"<tr><th>{self._heading(number)}</th>"
+            + "".join(f"<td>{self._card(each[index])}</td>" for index in sorted(shared))
+            + "</tr>"
             for number, each in enumerate(played)
         )
         return f'<div class="table"><table class="compared">{"".join(rows)}</table></div>' if shared else ""

@@ -45,7 +45,7 @@ class Painted(QWidget):
     def write(
         self, painter: QPainter, box: QRectF, text: str, colour: str, bold: bool = True, align: float = 0.5
     ) -> None:
-        """Plain text with capitals as tall as the box, or smaller where it would not fit. `align` runs from left to right."""
+        """Plain text with capitals as tall as the box, if it fits. `align` runs from 0, left, to 1, right."""
         font = QFont(self.font())
         font.setBold(bold)
         font.setPixelSize(100)

@@ -11,9 +11,15 @@ from rtviolin_ui.temperaments import KEYS, TEMPERAMENTS
 Ask = Callable[..., None]
 # Each menu's title, and what it says while nothing is chosen.
 _MENUS = {
-    "input": ("Input", "default"), "channel": ("Channel", "1"), "midi": ("MIDI", "off"), "score": ("Score", "none"), "profile": ("Violin", "built-in"),
-    "a4": ("A", "auto"), "temperament": ("Tuning", "Equal"), "key": ("Key", "D"),
-}  # fmt: skip
+    "input": ("Input", "default"),
+    "channel": ("Channel", "1"),
+    "midi": ("MIDI", "off"),
+    "score": ("Score", "none"),
+    "profile": ("Violin", "built-in"),
+    "a4": ("A", "auto"),
+    "temperament": ("Tuning", "Equal"),
+    "key": ("Key", "D"),
+}
 _OF_THE_WINDOW = ("temperament", "key")
 _FILES = {"score": "Scores (*.musicxml *.mxl *.xml *.mid *.midi *.rmi)", "profile": "Profiles (*.profile)"}
 _LONGEST_LABEL = 12

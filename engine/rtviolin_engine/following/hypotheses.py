@@ -38,7 +38,8 @@ class Hypotheses:
         jumping = (1 - self.elsewhere) * jump + self.elsewhere * settings.come_back
         _step(
             self.state, self._next, origins, verdicts, layout.relations[pitch], layout.seconds, layout.is_grace,
-            layout.is_trilled, layout.branches, landings, jumping / (1 - jump), best, pitch, seconds, doubt, settings.odds,
+            layout.is_trilled, layout.branches, landings, jumping / (1 - jump), best, pitch, seconds, doubt,
+            settings.odds,
         )  # fmt: skip
         self.state, self._next = self._next, self.state
         elsewhere = (self.elsewhere + settings.leave + jump / 10) * (settings.other_music + doubt)

@@ -49,7 +49,9 @@ def _transform(frame: Array, windows: Array, windowed: Array, past: Array, magni
     parts = bins.view(np.float32)
     for row in range(len(windows)):
         for k in range(BINS):
-            magnitudes[row, k] = np.sqrt(parts[row, 2 * k] * parts[row, 2 * k] + parts[row, 2 * k + 1] * parts[row, 2 * k + 1])
+            magnitudes[row, k] = np.sqrt(
+                parts[row, 2 * k] * parts[row, 2 * k] + parts[row, 2 * k + 1] * parts[row, 2 * k + 1]
+            )
     for k in range(BINS // 2):  # nothing reads more of it
         turn = past[0, k] * np.conj(past[1, k])
         size = np.sqrt(np.float64(turn.real) ** 2 + np.float64(turn.imag) ** 2) + 1e-30

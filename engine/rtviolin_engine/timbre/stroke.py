@@ -53,7 +53,7 @@ class StrokeMeter:
 
 @kernel
 def _envelope_times(levels_db: Array, frames: int, age: int, out: Array) -> float:
-    """Section 2.1, on the stroke so far: attack from 10 to 85 % of the peak, release from 70 to 10 %. Returns the peak."""
+    """Section 2.1, so far: attack from 10 to 85 % of the peak, release from 70 to 10 %. Returns the peak."""
     first, peak_db = frames - min(max(age, 0) + 4, _ENVELOPE_FRAMES), -120.0
     for frame in range(first, frames):
         peak_db = max(peak_db, levels_db[frame % _ENVELOPE_FRAMES])
