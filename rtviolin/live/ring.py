@@ -44,6 +44,9 @@ class Ring:
         lost, self._lost_seen = lost_in_all - self._lost_seen, lost_in_all
         if written - self._read > min(most_backlog, len(self._samples) // 2):
             lost, self._read = lost + written - self._read, written
-        block = self._samples[np.arange(self._read, written) % len(self._samples)]
+        first, count = self._read % len(self._samples), written - self._read
+        block = self._samples[first : first + count].copy()
+        if len(block) < count:
+            block = np.concatenate([block, self._samples[: count - len(block)]])
         self._read = written
         return lost, block

@@ -94,7 +94,7 @@ class Follower:
             self._sound_seconds = now
         else:
             self._rest_seconds = now - self._sound_seconds
-        changed = self._hear_faint_attack(beliefs, now)
+        changed = self._hear_faint_attack(beliefs, now) or (playing and self._coast(now))
         if self.ensemble:
             self.ensemble.process(planes, level_db, self.pace)
             changed |= not playing and self._count_rest(now)
@@ -132,6 +132,21 @@ class Follower:
         self._attack, self._note_seconds = (0.0, 0, 0.0), now
         self._observe(None, pitch, start, settings.faint_doubt * (1 - peak) / peak)
         return True
+
+    def _coast(self, now: float) -> bool:
+        """A note under a held one is often too soft to hear, so there the place moves on by the tempo."""
+        layout, chord = self.layout, self.chord
+        if (
+            chord + 1 == len(layout)
+            or not layout.is_veiled[chord + 1]
+            or (entered := self._hypotheses.state[ENTERED, chord]) < 0
+        ):
+            return False
+        reached = layout.seconds[chord] + (now - entered) / self.pace / self._settings.coasting_slack
+        while chord + 1 < len(layout) and layout.is_veiled[chord + 1] and layout.seconds[chord + 1] < reached:
+            chord += 1
+        before, self.quarter = self.quarter, max(self.quarter, float(layout.quarters[chord]))
+        return self.quarter > before
 
     def _count_rest(self, now: float) -> bool:
         """Through the violin's rests, the place moves with the accompaniment, beat by beat."""

@@ -38,6 +38,7 @@ class Layout:
         self.starts_bar = np.isin(self.quarters, [bar.quarter for bar in score.bars])
         self.pitches = [[notes[index].pitch for index in members] for members in self.members]
         self.relations = self._relate(score, spans[:, 1])
+        self.is_veiled = (self.relations == HELD).any(axis=0)  # it begins under a note that goes on
         self.branches = self._branch(score)
 
     def __len__(self) -> int:

@@ -15,13 +15,13 @@ class Odds(NamedTuple):
     again: float = 0.03  # a second attack on a sounding pitch
     ornament: float = 0.4
     chord: float = 0.7
-    roll_seconds: float = 0.2
-    missed: float = 0.04
+    roll_seconds: float = 0.17
+    missed: float = 0.08
     missed_grace: float = 0.6
     other_branch: float = 0.2  # a repeat taken otherwise than written
     tempo_spread: float = 0.28  # in the logarithm of the time between notes
     onset_spread_seconds: float = 0.05
-    early: float = 0.004
+    early: float = 0.002
     early_slope: float = 3.0
     late: float = 0.06
     tempo_memory_seconds: float = 2.0
@@ -31,8 +31,8 @@ class Odds(NamedTuple):
 class FollowSettings:
     odds: Odds = Odds()  # noqa: RUF009  (immutable)
     start_at_the_top: float = 0.7
-    jump: float = 0.002
-    jump_after_pause: float = 0.3
+    jump: float = 0.0008
+    jump_after_pause: float = 0.12
     pause_seconds: float = 0.7
     jump_reach_events: float = 60.0
     bar_start_weight: float = 2.0
@@ -41,10 +41,11 @@ class FollowSettings:
     come_back: float = 0.1
     believe_jump: float = 0.3
     faint_belief: float = 0.15
-    faint_doubt: float = 2.4
-    same_attack_seconds: float = 0.2
+    faint_doubt: float = 10.0
+    same_attack_seconds: float = 0.28
     trill_seconds: float = 0.3
-    trill_doubt: float = 0.25
+    trill_doubt: float = 0.15
+    coasting_slack: float = 1.05
     trust: float = 0.3  # below this confidence the score gives no hints
     match_lag_notes: int = 3
     hint_back_seconds: float = 0.2

@@ -32,8 +32,8 @@ class DecisionSettings:
     """Beliefs are the network's probabilities; weights and margins are in log odds."""
 
     hasty_log_odds: float = -1.0  # what a note needs at caution 0
-    wary_log_odds: float = 3.4  # and at caution 1
-    repeat_margin: float = 0.3
+    wary_log_odds: float = 3.2  # and at caution 1
+    repeat_margin: float = 0.7
     overlap_margin: float = 0.5
     neighbour_margin: float = 1.0
     guard_weight: float = 0.5
@@ -73,17 +73,18 @@ class OctaveSettings:
 class PatienceSettings:
     """The waits are those at the default caution, and grow with it."""
 
-    clear: float = 0.78
+    clear: float = 0.73
     crowded_seconds: float = 0.064
     crowded_weight: float = 0.2  # how much of that wait the note is taken to have spent speaking
     rough_seconds: float = 0.064
     share: float = 0.18
-    quick_seconds: float = 0.14  # notes that follow each other as closely as this never wait
+    quick_seconds: float = 0.22  # notes that follow each other as closely as this never wait
     rest_seconds: float = 0.2
     after_rest_seconds: float = 0.032
     stutter_seconds: float = 0.18
     stutter_share: float = 0.3
     swell_db: float = 2.0
+    plucked_db: float = 3.0
     faint_db: float = 22.0
     swell_seconds: float = 0.096
     spoken_db: float = 5.0

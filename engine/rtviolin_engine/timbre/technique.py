@@ -9,6 +9,7 @@ from rtviolin_engine.timbre.stroke import StrokeMeter
 from rtviolin_engine.timbre.vibrato import SHORTEST_FRAMES
 from rtviolin_engine.voice import Voice
 
+_TREMOLO = TECHNIQUES.index("tremolo")
 _VIBRATO_STEP_HZ, _VIBRATO_STEP_CENTS = 0.25, 3.0  # smaller changes wait for the note's end
 
 
@@ -30,6 +31,7 @@ class TechniqueListener:
         if self._meter.process(voices[-1] if voices else None, planes, beliefs, level_db, now):
             self._network.process(self._meter.features, self._settings.smoothing)
             for voice in voices:
+                voice.technique_odds = self._settings.memory * voice.technique_odds + self._network.odds
                 if now - voice.start_seconds >= self._settings.first_answer_seconds and self._decide(voice):
                     events += self._tell(voice, now)
         return events
@@ -40,7 +42,13 @@ class TechniqueListener:
         return self._tell(voice, now)
 
     def _decide(self, voice: Voice) -> bool:
-        odds = self._network.odds
+        """By the whole note so far, but tremolo at once, as every stroke until then is a note too many."""
+        odds = (voice.technique_odds + self._network.odds) * self._settings.weights
+        odds = (
+            self._network.odds
+            if self._network.odds[_TREMOLO] > self._settings.sure_tremolo
+            else odds / (odds.sum() or 1)
+        )
         best = int(odds.argmax())
         if voice.technique and odds[best] < odds[TECHNIQUES.index(voice.technique)] + self._settings.switch_margin:
             return False
