@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import count, pairwise
+from statistics import median
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class NoteDecisions:
         self._floor.process(spectrum, bool(self.voices))
         self._patience.process(level_db, bool(self.voices), now)
         for voice in self.voices:
-            self._follow(voice, beliefs, now)
+            self._follow(voice, beliefs, is_accompanied(planes), now)
         changes: list[Voice] = []
         found = _propose(
             beliefs,
@@ -77,15 +78,16 @@ class NoteDecisions:
                 del waiting[column]
             elif (start := self._patience.admit(column, self._clarity(column, planes, beliefs), now)) is not None:
                 changes += self._begin(column, start, beliefs, a4_hz, now)
-        if len(self.voices) == 1 and not is_accompanied(planes):
+        if len(self.voices) == 1 and not is_accompanied(planes):  # second thoughts need a clear sound
             changes += self._add_octave(self.voices[0], beliefs, spectrum, now)
+            changes += self._rename(self.voices[0], beliefs, now)
         changes += [self._end(voice, voice.heard_seconds) for voice in self.voices[:] if self._is_over(voice, now)]
         return changes
 
     def flush(self, now: float) -> list[Voice]:
         return [self._end(voice, voice.heard_seconds if voice.doubtful_frames else now) for voice in self.voices[:]]
 
-    def _follow(self, voice: Voice, beliefs: Array, now: float) -> None:
+    def _follow(self, voice: Voice, beliefs: Array, accompanied: bool, now: float) -> None:
         settings = self._settings
         if self._is_gliding(voice):
             reached = voice.pitch + round(voice.recent_cents[-1] / 100)
@@ -101,7 +103,8 @@ class NoteDecisions:
             belief = beliefs[SOUNDING, max(0, column - 1) : column + 2].sum()
         quiet = bool(beliefs[BEGINNING, column] < settings.rearm_belief)
         voice.armed = quiet or (voice.armed and now > voice.safe_seconds)
-        fading = voice.level_db < voice.peak_db - settings.fading_db  # then it may be only the room
+        # Once it fades, it may be only the room. Under accompaniment its level is not known well enough.
+        fading = voice.level_db < voice.peak_db - settings.fading_db and not accompanied
         if belief < (settings.fading_belief if fading else settings.ending_belief):
             voice.doubtful_frames += 1
         else:
@@ -149,6 +152,8 @@ class NoteDecisions:
                 if self._is_gliding(voice) or beliefs[SOUNDING, voice.home_pitch - LOWEST_PITCH] > sounding:
                     return False
                 lead -= settings.neighbour_margin
+        if (beliefs[:AGE, max(0, column - 1) : column + 2].min(axis=0) > settings.rival_belief).sum() > 1:
+            return False  # two neighbouring semitones claim it, and the next frame will tell
         held = self._held(beliefs, pitch)
         lead -= settings.overlap_margin if held else 0.0
         if abs(lead) < self._witnesses.most_log_odds:
@@ -176,6 +181,16 @@ class NoteDecisions:
         )
         self.voices.append(voice)
         yield from [voice, *replaced] if voice.slurred else [*replaced, voice]
+
+    def _rename(self, voice: Voice, beliefs: Array, now: float) -> Iterator[Voice]:
+        """A note that began between two semitones and settled on the other one goes on under its true name."""
+        if voice.frames != self._settings.settled_frames:
+            return
+        (least, most), cents = self._settings.misnamed_cents, median(voice.recent_cents)
+        column = voice.pitch + (1 if cents > 0 else -1) - LOWEST_PITCH
+        if least < abs(cents) < most and self._columns[0] <= column < self._columns[1] and not self._is_gliding(voice):
+            voice.home_pitch = voice.pitch
+            yield from self._begin(column, now, beliefs, voice.a4_hz, now)
 
     def _add_octave(self, lower: Voice, beliefs: Array, spectrum: Array, now: float) -> Iterator[Voice]:
         if lower.pitch + 12 - LOWEST_PITCH < self._columns[1] and self._octaves.is_doubled(lower, beliefs, spectrum):

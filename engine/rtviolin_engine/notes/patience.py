@@ -52,7 +52,11 @@ class Patience:
             swelling = levels_db[-1] - levels_db[-1 - _SWELL_FRAMES] > settings.swell_db
             faint = levels_db[-1] < self._recent_db - settings.faint_db
             wait = max(wait, settings.swell_seconds if swelling or faint else settings.after_rest_seconds)
-            if not faint and levels_db[-1] < levels_db[-1 - _SWELL_FRAMES] - settings.plucked_db:
+            if (
+                clarity is not None
+                and not faint
+                and levels_db[-1] < levels_db[-1 - _SWELL_FRAMES] - settings.plucked_db
+            ):
                 wait = 0.0  # a pluck has said all that it will
         if (
             now - accepted

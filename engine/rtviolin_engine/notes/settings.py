@@ -33,7 +33,7 @@ class DecisionSettings:
 
     hasty_log_odds: float = -1.0  # what a note needs at caution 0
     wary_log_odds: float = 3.2  # and at caution 1
-    repeat_margin: float = 0.7
+    repeat_margin: float = 1.2
     overlap_margin: float = 0.5
     neighbour_margin: float = 1.0
     guard_weight: float = 0.5
@@ -49,10 +49,13 @@ class DecisionSettings:
     ending_belief: float = 0.25
     ending_frames: int = 7
     fading_db: float = 8.0
-    fading_belief: float = 0.45
+    fading_belief: float = 0.6
     faded_db: float = 45.0
     above_floor_db: float = 5.0
     shortest_seconds: float = 0.045
+    rival_belief: float = 0.6
+    settled_frames: int = 40
+    misnamed_cents: tuple[float, float] = (58.0, 125.0)
     most_rise_db: float = 6.0
     slur_dip_db: float = 5.0
     waiting_belief: float = 0.3
@@ -73,7 +76,7 @@ class OctaveSettings:
 class PatienceSettings:
     """The waits are those at the default caution, and grow with it."""
 
-    clear: float = 0.73
+    clear: float = 0.78
     crowded_seconds: float = 0.064
     crowded_weight: float = 0.2  # how much of that wait the note is taken to have spent speaking
     rough_seconds: float = 0.064
