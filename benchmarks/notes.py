@@ -1,6 +1,6 @@
 """Note accuracy, delay and speed beside aubio, on a corpus folder.
 
-python -m benchmarks.notes CORPUS [--caution] [--ablation]
+python -m benchmarks.notes CORPUS [--caution] [--ablation] [--held-out WEIGHTS] [--speed]
 """
 
 import argparse
@@ -16,6 +16,7 @@ import rtviolin
 from benchmarks.ablation import VARIANTS
 from benchmarks.scoring import Heard, print_table, single_figures, take_figures, transcribe
 from rtviolin_engine.engine import Engine
+from rtviolin_engine.kernels import load_weights
 from rtviolin_engine.notes.settings import NoteSettings
 from rtviolin_engine.settings import EngineSettings
 from training.corpus import read_mono, rows
@@ -77,14 +78,15 @@ def with_engine(**arguments):
     return partial(transcribe, make_engine=partial(Engine, **arguments))
 
 
-def is_unseen(take):
-    """Solo takes that the network was not fitted to."""
-    return take["group"] in ("chorale", "etude") or HELD_OUT_TAKES in take["name"]
-
-
 def unseen_figures(corpus, listen):
-    singles = single_figures(corpus, listen, lambda row: int(row["pitch"]) in HELD_OUT_PITCHES)
-    return take_figures(corpus, listen, is_unseen) | singles
+    """On the takes that no model has learned from."""
+    return take_figures(corpus, listen, lambda take: take["group"] in ("chorale", "etude"))
+
+
+def held_out_figures(corpus, weights):
+    load_weights("notes").update(np.load(weights))
+    singles = single_figures(corpus, transcribe, lambda row: int(row["pitch"]) in HELD_OUT_PITCHES)
+    return take_figures(corpus, transcribe, lambda take: HELD_OUT_TAKES in take["name"]) | singles
 
 
 def main():
@@ -92,6 +94,8 @@ def main():
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--caution", action="store_true", help="the curve of the latency setting, on unseen sound")
     parser.add_argument("--ablation", action="store_true", help="each stage left out in turn, on unseen sound")
+    parser.add_argument("--held-out", type=Path, help="a network fitted to clips made with --hold-out")
+    parser.add_argument("--speed", action="store_true", help="the speed alone")
     arguments = parser.parse_args()
     corpus = arguments.corpus
     if arguments.caution:
@@ -99,12 +103,16 @@ def main():
         print_table({name: unseen_figures(corpus, with_engine(config=config)) for name, config in configs.items()})
     elif arguments.ablation:
         print_table({name: unseen_figures(corpus, with_engine(_stages=stages)) for name, stages in VARIANTS.items()})
+    elif arguments.held_out:
+        print_table({"held out": held_out_figures(corpus, arguments.held_out)})
+    elif arguments.speed:
+        print_table(speed(corpus))
     else:
         listeners = {"aubio": aubio_notes, "rtviolin": transcribe}
         figures = {
             name: take_figures(corpus, listen) | single_figures(corpus, listen) for name, listen in listeners.items()
         }
-        print_table(figures | {"rtviolin, unseen only": unseen_figures(corpus, transcribe)})
+        print_table(figures)
         print_table(speed(corpus))
 
 

@@ -130,7 +130,8 @@ class Follower:
         if strongest >= peak / 2:
             return False
         self._attack, self._note_seconds = (0.0, 0, 0.0), now
-        self._observe(None, pitch, start, settings.faint_doubt * (1 - peak) / peak)
+        doubt = settings.accompanied_faint_doubt if self.ensemble else settings.faint_doubt
+        self._observe(None, pitch, start, doubt * (1 - peak) / peak)
         return True
 
     def _coast(self, now: float) -> bool:

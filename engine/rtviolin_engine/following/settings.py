@@ -42,6 +42,7 @@ class FollowSettings:
     believe_jump: float = 0.3
     faint_belief: float = 0.15
     faint_doubt: float = 10.0
+    accompanied_faint_doubt: float = 3.0  # there, real notes are often faint
     same_attack_seconds: float = 0.28
     trill_seconds: float = 0.3
     trill_doubt: float = 0.15
