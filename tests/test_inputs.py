@@ -103,3 +103,8 @@ def test_a_file_of_the_wrong_kind_is_named(tmp_path, capfd, name, data, words):
     with pytest.raises(rtviolin.Error, match=f"{name}: .*{words}"):
         list(Recording(tmp_path / name).blocks())
     assert not capfd.readouterr().err
+
+
+def test_whole_mp3_files_without_a_length_header_are_not_called_cut_off(corpus):
+    recordings = [Recording(path) for path in sorted(corpus.glob("notes/*.mp3"))[::20]]
+    assert all(list(recording.blocks()) and not recording.damage for recording in recordings)

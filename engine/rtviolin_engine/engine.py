@@ -109,10 +109,8 @@ class Engine:
         if self._hints:
             self._hints.process(planes, a4_hz, now)
         beliefs = self._proposer.process(planes)
-        changes, voices = (
-            self._decisions.process(beliefs, planes, magnitudes, level_db, a4_hz, now),
-            self._decisions.voices,
-        )
+        changes = self._decisions.process(beliefs, planes, magnitudes, level_db, a4_hz, now)
+        voices = self._decisions.voices
         self._meter.process(voices, magnitudes, level_db, self._hints.accompaniment_hz if self._hints else [])
         self._announce(changes, events)
         for voice in voices:

@@ -23,6 +23,7 @@ _CONTAINERS = {
 }
 _OPPOSED = -0.3  # a correlation below this between two channels means that one is wired the other way round
 _SHORTFALL = 0.03
+_HEAD_BYTES = 2**20
 
 
 class Recording:
@@ -30,12 +31,15 @@ class Recording:
 
     def __init__(self, path: PathLike, channel: int | None = None) -> None:
         self.path, self._channel, self.damage = Path(path), channel, ""
-        head = read_bytes(path, "recording", 16, whole=False)
+        head = read_bytes(path, "recording", _HEAD_BYTES, whole=False)
+        self._knows_length = True
         try:
             with _quietly():
                 info = soundfile.info(self.path)
             self.rate_hz, self.length, channels = int(info.samplerate), int(info.frames) % (2**63 - 1), info.channels
             self._decode, self._is_cut_off = self._from_libsndfile, _header_promises_more(info)
+            # Without one of these headers, an MP3's length is a guess from its size.
+            self._knows_length = info.format != "MP3" or bool(re.search(rb"\0{9}(Xing|Info)\0\0\0", head))
         except soundfile.SoundFileError:
             self._decode, self._is_cut_off = self._from_ffmpeg, False
             self.rate_hz, self.length, channels = self._ask_ffmpeg(head)
@@ -51,7 +55,7 @@ class Recording:
             yield mixer.mix(block) if self._channel is None else block[:, self._channel - 1]
         if not count:
             raise Error(f"{self.path}: it holds no sound: it is empty, damaged or cut off. {_CURE}")
-        if self._is_cut_off or count < (1 - _SHORTFALL) * self.length - 4096:
+        if self._is_cut_off or (self._knows_length and count < (1 - _SHORTFALL) * self.length - 4096):
             seconds = count / self.rate_hz
             self.damage = f"{self.path}: it is cut off or damaged, and only {seconds:.1f} s were read. Copy it again."
 
