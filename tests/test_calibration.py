@@ -13,7 +13,11 @@ from rtviolin.formats.config import load_instrument
 from rtviolin.formats.labels import read_labels
 from rtviolin.live.lesson import SCALE_SEMITONES, Lesson
 from rtviolin.settings import Config
+from rtviolin_engine.fingering.hands import HARMONIC, hands_for
 from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.timbre.settings import StringSettings
+from rtviolin_engine.timbre.strings import StringListener
+from rtviolin_engine.voice import Voice
 from tests.helpers import VIOLIN, command, hear, melody, notes_in
 from tests.mutation import mutations
 from tests.test_stored_formats import VERSION_1
@@ -118,3 +122,9 @@ def test_a_mutated_profile_gives_a_result_or_an_error(tmp_path, data):
         assert notes_in(hear(melody([71], 0.4), profile=rtviolin.load_profile(tmp_path / "a.profile")))
     except rtviolin.Error as error:
         assert "profile" in str(error)
+
+
+def test_a_harmonic_informs_the_fingering():
+    listener, voice = StringListener(VIOLIN, None, 15000, StringSettings()), Voice(1, 88, 0.0, 440.0, 88)
+    voice.technique = "harmonic"
+    assert hands_for(VIOLIN, 88)[listener.end(voice).argmin(), HARMONIC]

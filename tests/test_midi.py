@@ -151,3 +151,8 @@ def test_snapping_ignores_vibrato_and_steps_through_a_slide():
 def test_a_tuning_found_by_ear_goes_into_the_bend():
     sent = MidiTranslator(Config()).translate([on(1, 69, "A"), Expression(0.0, 1, 446.0, 0.0, -20.0)])
     assert [m.pitch / 40.96 for m in messages(sent) if m.type == "pitchwheel"] == pytest.approx([23.4], abs=0.5)
+
+
+def test_in_mpe_a_program_goes_on_the_master_channel_too():
+    sent = translator(mode="mpe", switches={"D": Switch(program=41)}).translate([on(1, 67, "D")])
+    assert [m.channel for m in messages(sent) if m.type == "program_change"] == [0, 1]

@@ -193,6 +193,8 @@ class MidiTranslator:
         if not self._changed(channel, kind, switch) or switch is None:
             return
         if switch.program is not None:
+            if self._midi.mode == "mpe":  # an MPE instrument takes programs on its master channel only
+                self._emit("program_change", _MPE_MASTER, program=switch.program - 1)
             self._emit("program_change", channel, program=switch.program - 1)
         if switch.control is not None:
             self._emit("control_change", channel, control=switch.control, value=switch.value)
