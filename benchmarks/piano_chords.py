@@ -46,8 +46,8 @@ def name_chord(test, magnitudes, size):
 
 
 def main():
-    random, bins = np.random.default_rng(0), PADDED_SAMPLES // 2
-    test = WhitenessTest(bins, RATE_HZ / PADDED_SAMPLES, WhitenessSettings(lobe_bins=4))
+    random, bins = np.random.default_rng(0), PADDED_SAMPLES // 4
+    test = WhitenessTest(bins, RATE_HZ / PADDED_SAMPLES, WhitenessSettings(lobe_bins=4, partial_weight=0.2))
     for size, paper in PAPER_ERRORS.items():
         chords = [set(random.choice(PITCHES, size, replace=False).tolist()) for _ in range(CHORDS)]
         sound = piano([(2 * i, 2 * i + 0.3, pitch) for i, chord in enumerate(chords) for pitch in chord], RATE_HZ)

@@ -123,7 +123,9 @@ class Follower:
         strongest = 0.0
         for pitch in self.layout.pitches[self.chord + 1]:
             if 0 <= (column := pitch - LOWEST_PITCH) < PITCHES:
-                strongest = max(strongest, belief := float(min(beliefs[BEGINNING, column], beliefs[SOUNDING, column])))
+                strongest = max(
+                    strongest, belief := min(beliefs.item(BEGINNING, column), beliefs.item(SOUNDING, column))
+                )
                 if belief > max(self._attack[0], settings.faint_belief):
                     self._attack = belief, pitch, now - float(beliefs[AGE, column]) * AGE_SECONDS
         peak, pitch, start = self._attack

@@ -12,7 +12,7 @@ from rtviolin_engine.kernels import Array, kernel
 BELIEF, ENTERED, PACE, HEARD, STRONGEST = range(5)
 # How a chord's best story explains a note.
 RIGHT, WRONG, EXTRA = range(3)
-_NEGLIGIBLE = 1e-10
+_NEGLIGIBLE = 1e-8
 _MOST_MISSED = 3
 
 

@@ -52,12 +52,12 @@ class NoteDecisions:
         self, beliefs: Array, planes: Array, magnitudes: Array, level_db: float, a4_hz: float, now: float
     ) -> list[Voice]:
         """The voices that began or ended, in order. Those that ended have `end_seconds`."""
-        settings, spectrum = self._settings, magnitudes[LONG]
+        settings, spectrum, accompanied = self._settings, magnitudes[LONG], is_accompanied(planes)
         self._tracker.process(spectrum)
         self._floor.process(spectrum, bool(self.voices))
         self._patience.process(level_db, bool(self.voices), now)
         for voice in self.voices:
-            self._follow(voice, beliefs, is_accompanied(planes), now)
+            self._follow(voice, beliefs, accompanied, now)
         changes: list[Voice] = []
         found = _propose(
             beliefs,
@@ -78,7 +78,7 @@ class NoteDecisions:
                 del waiting[column]
             elif (start := self._patience.admit(column, self._clarity(column, planes, beliefs), now)) is not None:
                 changes += self._begin(column, start, beliefs, a4_hz, now)
-        if len(self.voices) == 1 and not is_accompanied(planes):  # second thoughts need a clear sound
+        if len(self.voices) == 1 and self.voices[0].frames <= settings.settled_frames and not accompanied:
             changes += self._add_octave(self.voices[0], beliefs, spectrum, now)
             changes += self._rename(self.voices[0], beliefs, now)
         changes += [self._end(voice, voice.heard_seconds) for voice in self.voices[:] if self._is_over(voice, now)]
@@ -96,12 +96,12 @@ class NoteDecisions:
             if free and beliefs[SOUNDING, reached - LOWEST_PITCH] > beliefs[SOUNDING, voice.home_pitch - LOWEST_PITCH]:
                 voice.home_pitch = reached
         column = voice.home_pitch - LOWEST_PITCH
-        belief = beliefs[SOUNDING, column]
+        belief = beliefs.item(SOUNDING, column)
         if voice.hidden and self._voice_at(voice.pitch - 12):
             belief = max(belief, beliefs[SOUNDING, column - 12])
         if belief < settings.held_belief and self._is_gliding(voice):  # between two semitones, they share it
             belief = beliefs[SOUNDING, max(0, column - 1) : column + 2].sum()
-        quiet = bool(beliefs[BEGINNING, column] < settings.rearm_belief)
+        quiet = beliefs.item(BEGINNING, column) < settings.rearm_belief
         voice.armed = quiet or (voice.armed and now > voice.safe_seconds)
         # Once it fades, it may be only the room. Under accompaniment its level is not known well enough.
         fading = voice.level_db < voice.peak_db - settings.fading_db and not accompanied
@@ -139,9 +139,11 @@ class NoteDecisions:
 
     def _is_new_note(self, column: int, beliefs: Array, spectrum: Array, a4_hz: float, now: float) -> bool:
         settings, pitch = self._settings, column + LOWEST_PITCH
-        sounding, beginning = float(beliefs[SOUNDING, column]), float(beliefs[BEGINNING, column])
+        sounding, beginning = beliefs.item(SOUNDING, column), beliefs.item(BEGINNING, column)
+        if (same := self._voice_at(pitch)) and beginning < settings.least_belief:
+            return False
         lead = log_odds(min(sounding, beginning)) - self._bar
-        if same := self._voice_at(pitch):
+        if same:
             ready = same.armed and now > max(same.stroke_seconds + settings.shortest_seconds, same.safe_seconds)
             return ready and not self._is_gliding(same) and lead > settings.repeat_margin
         lead += settings.each_likely_frame * max(0, self._likely_frames[column] - 1)

@@ -92,7 +92,7 @@ class Features:
 
 
 def is_accompanied(planes: Array) -> bool:
-    return bool(planes[SCORE_PLANE, 0] == ACCOMPANIED_SCORE)
+    return planes.item(SCORE_PLANE, 0) == ACCOMPANIED_SCORE
 
 
 def clarity_at(planes: Array, column: int) -> float:

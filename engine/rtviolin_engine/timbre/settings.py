@@ -48,6 +48,6 @@ class TechniqueSettings:
 @dataclass(frozen=True)
 class VibratoSettings:
     frames_in_a_step: int = 12
-    least_cents: float = 4.5
+    least_cents: float = 6.5
     least_fit: float = 0.6  # the share of the pitch's movement that one sinusoid explains
     least_share: float = 0.3  # of the note

@@ -32,7 +32,11 @@ class TechniqueListener:
             self._network.process(self._meter.features, self._settings.smoothing)
             for voice in voices:
                 voice.technique_odds = self._settings.memory * voice.technique_odds + self._network.odds
-                if now - voice.start_seconds >= self._settings.first_answer_seconds and self._decide(voice):
+                if voice.technique:  # a look at every third step is enough, but for tremolo
+                    due = voice.frames % 6 < 2 or self._network.odds.item(_TREMOLO) > self._settings.sure_tremolo
+                else:
+                    due = now - voice.start_seconds >= self._settings.first_answer_seconds
+                if due and self._decide(voice):
                     events += self._tell(voice, now)
         return events
 
