@@ -50,7 +50,8 @@ class NoteNetwork:
         self._sources = tuple(np.pad(starts, (0, -len(starts) % 4), mode="edge") for starts in sources)
         matrices = [weights[name].astype(np.float32) for name in LAYERS]
         self._weights = tuple(np.pad(m, ((0, len(m) % 2), (0, -(m.shape[1] - 1) % 4))) for m in matrices)
-        self._scratch = np.zeros(_MARGIN + _ROWS * _STRIDE, np.float32)
+        memory = np.zeros(_MARGIN + _ROWS * _STRIDE + 16, np.float32)
+        self._scratch = memory[-memory.ctypes.data % 64 // 4 :][: len(memory) - 16]  # rows start on cache lines
         self.beliefs = np.zeros((3, PITCHES), np.float32)
 
     def reset(self) -> None:
