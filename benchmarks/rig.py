@@ -138,6 +138,7 @@ class Rig(ExitStack):
 
     def __init__(self, folder, block_samples=256):
         super().__init__()
+        self.server = None
         self.folder, self.block_samples, self.name = Path(folder), block_samples, f"rig{uuid.uuid4().hex[:8]}"
         self.environment = {
             name: value for name, value in os.environ.items() if "DISPLAY" not in name and "QT_QPA" not in name
@@ -158,6 +159,13 @@ class Rig(ExitStack):
         self.server = self.run("jackd", "-n", self.name, *options.split())
         wait_until(self.ports, "jackd", 30)
         return self
+
+    def __exit__(self, *error):
+        result = super().__exit__(*error)
+        # A killed jackd keeps one of the computer's eight places for servers, until one of its name stops cleanly.
+        if self.server and self.server.process.args[0] == "jackd" and self.server.process.returncode == -signal.SIGKILL:
+            self.start_server().close()
+        return result
 
     def start_screen(self, *options):
         screen = self.run(
