@@ -29,7 +29,8 @@ for command in (demo, live, analyze, finger, calibrate, display, devices):
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):  # started in the background, a program would ignore the first
+        signal.signal(number, signal.default_int_handler)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and nothing here needs them
     logging.getLogger("rtviolin").addHandler(logging.lastResort or logging.StreamHandler())
     if hasattr(sys.stdout, "reconfigure"):
