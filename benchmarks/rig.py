@@ -98,6 +98,12 @@ class Player(Program):
         )
         return json.loads(line)["block_walls"]
 
+    def stalled_seconds(self, block_samples):
+        """How long the server stood still while it played. The sound goes on unbroken, but time has passed."""
+        walls = np.trim_zeros(np.array(self.wait()))
+        lateness = walls - np.arange(len(walls)) * block_samples / RATE_HZ
+        return float(lateness.max() - lateness.min())
+
     @property
     def stamps(self):
         return [json.loads(line) for line in self.out[:] if "bytes" in line]
@@ -155,7 +161,7 @@ class Rig(ExitStack):
         return program
 
     def start_server(self):
-        options = f"--no-realtime -S -t 2000 -d dummy -r {RATE_HZ} -p {self.block_samples}"
+        options = f"--realtime -S -t 2000 -d dummy -r {RATE_HZ} -p {self.block_samples}"
         self.server = self.run("jackd", "-n", self.name, *options.split())
         wait_until(self.ports, "jackd", 30)
         return self

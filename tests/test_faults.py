@@ -21,7 +21,7 @@ from rtviolin.live.osc_input import parse
 from rtviolin.outputs.osc import osc_message
 from tests.helpers import SCALE, command, hanging_notes, melody, pitches_in, write_midi
 from tests.mutation import mutations
-from tests.test_live import note_ons
+from tests.test_live import assert_same_clock, note_ons
 from tests.test_packaging import install_plugin
 
 LONG_NOTE = melody([71], 25, RATE_HZ, vibrato_cents=20)
@@ -121,7 +121,7 @@ def test_a_stalled_worker_drops_the_backlog_and_keeps_the_clock(rig):
     wait_until(lambda: 74 in [m.note for m in player.messages if m.type == "note_off"], "the second note")
     assert not hanging_notes(player.messages)
     starts = [note[0] for note in receiver.arguments("note_on")]
-    assert starts[-1] - starts[0] == pytest.approx(3.76, abs=0.04)
+    assert_same_clock([starts[0], starts[-1]], [0, 3.76], player.stalled_seconds(rig.block_samples))
     assert "is lost" not in "".join(live.err)
 
 

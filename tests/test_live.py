@@ -16,6 +16,13 @@ def note_ons(player):
     return [message for message in player.messages if message.type == "note_on"]
 
 
+def assert_same_clock(live_seconds, played_seconds, stalled_seconds):
+    """The live clock may gain the time that the server stood still, and no more. It never loses any."""
+    gains = np.diff(live_seconds) - np.diff(played_seconds)
+    assert gains.min() > -0.03
+    assert gains.sum() < stalled_seconds + 0.03
+
+
 def test_live_sends_the_notes_that_analyze_gives(rig, tmp_path):
     sound = melody(SCALE, rate_hz=RATE_HZ)
     soundfile.write(tmp_path / "scale.wav", sound, RATE_HZ, "FLOAT")
@@ -34,7 +41,9 @@ def test_live_sends_the_notes_that_analyze_gives(rig, tmp_path):
 
     over_osc = receiver.arguments("note_on")
     assert [m.note for m in note_ons(player)] == [a[2] for a in over_osc] == [e["pitch"] for e in expected] == SCALE
-    assert np.diff([a[0] for a in over_osc]) == pytest.approx(np.diff([e["time"] for e in expected]), abs=0.025)
+    assert_same_clock(
+        [a[0] for a in over_osc], [e["time"] for e in expected], player.stalled_seconds(rig.block_samples)
+    )
     messages = player.messages
     places = [index for index, message in enumerate(messages) if message.type == "note_on"]
     for index, (_, _, _, velocity, string, finger, position, _) in zip(places, over_osc, strict=True):
