@@ -31,7 +31,7 @@ class PublishedRules:
     def reset(self):
         self.odds, self._strokes, self._seconds = np.eye(len(TECHNIQUES))[0], 0, 1.0
 
-    def process(self, features, smoothing):
+    def process(self, features):
         attack, width = features[ATTACK] ** 2, round(10 * features[WIDTH])
         if not features[SOUNDS]:
             return

@@ -53,6 +53,14 @@ def _measure(name, sound, nominal, kind):
     return Sample(name, resample_poly(sound, _OVERSAMPLING, 1).astype(np.float32), pitch, start, end, kind)
 
 
+def _is_octave_lower(sample):
+    """Than its label says. Higher notes are not checked: there the body rings louder than a plucked string."""
+    power = np.abs(np.fft.rfft(sample.sound[::_OVERSAMPLING], 2**18)) ** 2
+    centres = to_hz(sample.pitch) * np.arange(1, 5) / 2 * 2**18 / RATE_HZ
+    half, first, between, second = (power[int(0.98 * centre) : int(1.02 * centre)].sum() for centre in centres)
+    return sample.pitch < 80 and half + between > (first + second) / 2
+
+
 def load_samples(corpus, keep):
     """The corpus's single notes whose pitch passes `keep`."""
     samples = []
@@ -64,7 +72,11 @@ def load_samples(corpus, keep):
         plain = "iowa" in name or "non-vibrato" in name or "natural" in name
         kind = {"pizzicato": "pluck", "tremolo": "tremolo"}.get(row["technique"], "plain" if plain else "vibrato")
         sample = _measure(name, read_at_engine_rate(corpus / name), nominal, kind)
-        if keep(nominal) and abs(sample.pitch - nominal) < (0.8 if row["pitch"] else 0.45):
+        if (
+            keep(nominal)
+            and abs(sample.pitch - nominal) < (0.8 if row["pitch"] else 0.45)
+            and not _is_octave_lower(sample)
+        ):
             samples.append(sample)
     return samples
 
@@ -267,13 +279,17 @@ def play_accompaniment(random, notes, seconds, detune):
         levels = levels / np.linalg.norm(levels) * np.exp(-np.maximum(times - length, 0) / random.uniform(0.015, 0.05))
         pitch = np.full(len(times), note.pitch + detune + random.normal(0, 0.02 if struck else 0.09))
         if struck:
-            levels *= _ease(times / 0.003) * np.exp(-times * random.uniform(1, 4) * orders**0.5)
+            decay = np.exp(-times * random.uniform(1, 8) * orders**0.5) + random.uniform(0, 0.3) * np.exp(-times)
+            beating = 1 + random.uniform(0, 0.5) * np.cos(times * orders * random.uniform(0.5, 4))
+            levels *= 1.5 * _ease(times / 0.003) * decay * beating
         else:
             levels *= _ease(times / (random.uniform(0.012, 0.06) * orders**0.3)) * gain(
                 1.5 * _wander(random, len(times), 0.2)
             )
             pitch += 0.04 * _wander(random, len(times), 0.1) + random.choice([0, 0, 0.12]) * np.sin(33 * times)
         tone = _add_partials(to_hz(pitch), levels, random.uniform(0, 7, len(orders)), 3e-4 * struck)
+        if struck:  # the hammer
+            tone[:3200] += random.uniform(0, 0.4) * rooms.fan(random, 3200) * np.exp(-np.arange(3200) / 600)
         first = int(note.start * RATE_HZ)
         sound[first : first + len(tone)] += tone[: len(sound) - first] * gain(note.level_db)
     return sound[: int(seconds * RATE_HZ)]

@@ -13,83 +13,85 @@ import torch
 from torch import nn
 
 from rtviolin_engine.events import TECHNIQUES
-from rtviolin_engine.timbre.stroke import FEATURES, SOUNDS
+from rtviolin_engine.timbre.stroke import BEGAN, SOUNDS
+from rtviolin_engine.timbre.summary import SUMMARY_SIZE, StrokeSummary
 from training.corpus import joined, save_model
 from training.technique_clips import clips
 
-UNITS, BATCH, CROP_STEPS = 48, 48, 150
-# How likely a clip of each label is to be drawn, and what each answer is worth for that label.
-LABEL_ODDS = np.array([0.2, 0.11, 0.085, 0.09, 0.115, 0.18, 0.22])
+UNITS, BATCH, WEIGHT_DECAY = 24, 192, 0.01
+NOISE = 0.6  # in standard deviations; it keeps the network from leaning on any one value
+LOOKS_AT_STEPS = (2, 6, 14, 30, 70)  # and at each stroke's end, which counts three times
+# How likely each label is to be drawn, and what each answer is worth for that label.
+LABEL_ODDS = np.array([0.15, 0.18, 0.09, 0.08, 0.08, 0.12, 0.3])
 CREDIT = torch.cat([torch.eye(len(TECHNIQUES)), torch.tensor([[1, 0.45, 0.45, 0, 0, 0]])])
 
 
 class Network(nn.Module):
-    """The twin of rtviolin_engine.timbre.technique_network.TechniqueNetwork."""
+    """The twin of rtviolin_engine.timbre.technique_network.TechniqueNetwork, for standardised summaries."""
 
     def __init__(self):
         super().__init__()
-        self.entry, self.memory, self.output = (
-            nn.Linear(FEATURES, UNITS),
-            nn.GRU(UNITS, UNITS),
-            nn.Linear(UNITS, len(TECHNIQUES)),
-        )
+        self.direct, self.hidden = nn.Linear(SUMMARY_SIZE, len(TECHNIQUES)), nn.Linear(SUMMARY_SIZE, UNITS)
+        self.output = nn.Linear(UNITS, len(TECHNIQUES))
 
-    def forward(self, features):
-        return self.output(self.memory(torch.relu(self.entry(features)))[0])
+    def forward(self, summaries):
+        return self.direct(summaries) + self.output(torch.relu(self.hidden(summaries)))
 
-    def weights(self):
+    def weights(self, mean, spread):
+        def for_plain_summaries(layer):
+            return joined(layer.weight / spread, layer.bias - layer.weight @ (mean / spread))
+
         return {
-            "entry": joined(self.entry.weight, self.entry.bias),
-            "input_gates": joined(self.memory.weight_ih_l0, self.memory.bias_ih_l0),
-            "memory_gates": joined(self.memory.weight_hh_l0, self.memory.bias_hh_l0),
+            "direct": for_plain_summaries(self.direct),
+            "hidden": for_plain_summaries(self.hidden),
             "output": joined(self.output.weight, self.output.bias),
         }
 
 
-def _example(random, clips_by_label):
-    """Clips end to end, so that the network learns to change its mind."""
-    features, labels, label = [], [], random.choice(len(LABEL_ODDS), p=LABEL_ODDS)
-    while sum(map(len, labels)) < CROP_STEPS:
-        clip = clips_by_label[label][random.integers(len(clips_by_label[label]))]
-        first = 0 if features or random.random() < 0.6 else random.integers(max(1, len(clip) - CROP_STEPS // 2))
-        features.append(clip[first : np.flatnonzero(clip[:, SOUNDS])[-1] + random.integers(2, 30)])
-        labels.append(np.full(len(features[-1]), label))
-        label = label if random.random() < 0.5 else random.choice(len(LABEL_ODDS), p=LABEL_ODDS)
-    return np.concatenate(features)[:CROP_STEPS], np.concatenate(labels)[:CROP_STEPS]
+def _looks(clip):
+    """Summaries of a clip's strokes, early and late, with weights that sum to 1."""
+    summary, summaries, weights = StrokeSummary(), [], []
+    for features, is_last in zip(clip, np.r_[(clip[1:, SOUNDS] == 0) | (clip[1:, BEGAN] > 0), True], strict=True):
+        summary.process(features)
+        if features[SOUNDS] and (is_last or summary.steps in LOOKS_AT_STEPS):
+            summaries.append(summary.values.copy())
+            weights.append((3 if is_last else 1) * min(summary.steps, 25) ** 0.5)
+    return summaries, np.array(weights) / sum(weights)
+
+
+def _examples(work, held_out_fold):
+    """Summaries, their labels, and how likely each is to be drawn."""
+    summaries, labels, weights = [], [], []
+    for path in sorted(work.glob("clips-*.npz")):
+        stored = dict(np.load(path))
+        each = np.split(stored["features"].astype(np.float32), stored["ends"][:-1])
+        for clip, label, fold in zip(each, stored["labels"], stored["folds"], strict=True):
+            if fold != held_out_fold and clip[:, SOUNDS].any():
+                found, shares = _looks(clip)
+                summaries += found
+                labels += [label] * len(found)
+                weights += list(shares)
+    odds = weights * (LABEL_ODDS / np.bincount(labels, weights))[labels]
+    return torch.from_numpy(np.array(summaries)), torch.tensor(labels), torch.from_numpy(odds)
 
 
 def fit(arguments):
     torch.set_num_threads(1)
     torch.manual_seed(0)
-    random, model, clips_by_label = np.random.default_rng(0), Network(), [[] for _ in LABEL_ODDS]
-    for path in sorted(arguments.work.glob("clips-*.npz")):
-        stored = dict(np.load(path))
-        for clip, label, fold in zip(
-            np.split(stored["features"], stored["ends"][:-1]), stored["labels"], stored["folds"], strict=True
-        ):
-            if fold != arguments.hold_out and clip[:, SOUNDS].any():
-                clips_by_label[label].append(clip)
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, total_steps=arguments.steps, pct_start=0.1)
-    for _ in range(arguments.steps):
-        examples = zip(*(_example(random, clips_by_label) for _ in range(BATCH)), strict=True)
-        features, labels = (torch.from_numpy(np.stack(each, 1)) for each in examples)
-        sounding = features[..., SOUNDS].float()
-        odds = model(
-            features.float() + 0.08 * torch.randn(features.shape) + 0.08 * torch.randn(features.shape[1:])
-        ).softmax(-1)
-        surprise = -((odds * CREDIT[labels]).sum(-1) + 1e-3).log()
-        # A pluck is heard briefly, and would otherwise count for little.
-        weights = sounding / (sounding.mean(0) + 0.15)
+    summaries, labels, odds = _examples(arguments.work, arguments.hold_out)
+    mean, spread, model = summaries.mean(0), summaries.std(0) + 0.02, Network()
+    optimiser = torch.optim.Adam(model.parameters(), weight_decay=WEIGHT_DECAY)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 1e-2, total_steps=arguments.steps)
+    for batch in torch.multinomial(odds, arguments.steps * BATCH, replacement=True).view(-1, BATCH):
+        answers = model((summaries[batch] - mean) / spread + NOISE * torch.randn(BATCH, SUMMARY_SIZE)).softmax(1)
         optimiser.zero_grad()
-        ((surprise * weights).sum() / weights.sum()).backward()
-        nn.utils.clip_grad_norm_(model.parameters(), 1.0)
+        (-((answers * CREDIT[labels[batch]]).sum(1) + 1e-3).log().mean()).backward()
         optimiser.step()
         schedule.step()
     if arguments.hold_out is None:
-        save_model("technique", **model.weights())
+        save_model("technique", **model.weights(mean, spread))
     else:
-        np.savez(arguments.work / f"without-{arguments.hold_out}.npz", **model.weights())
+        np.savez(arguments.work / f"without-{arguments.hold_out}.npz", **model.weights(mean, spread))
 
 
 def render(arguments):

@@ -28,7 +28,7 @@ class Recorder:
     def __init__(self):
         self.odds, self.rows = np.eye(len(TECHNIQUES))[0], []
 
-    def process(self, features, smoothing):
+    def process(self, features):
         self.rows.append(features.astype(np.float16))
 
     def reset(self):

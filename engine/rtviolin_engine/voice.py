@@ -36,7 +36,6 @@ class Voice:
     colour_sum: Array | None = None
     colour_steps: int = 0
     technique: str = ""  # until the first answer
-    technique_odds: Array | float = 0.0
     vibrato: Vibrato = field(default_factory=Vibrato)
     told_technique: Technique | None = None
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rtviolin_engine.kernels import Array, kernel, load_weights
+from rtviolin_engine.lanes import LANES, add_scaled, load, spread, store_above
 from rtviolin_engine.notes.features import PITCHES, TAPS
 
 # Rows of the output: two probabilities, and how long ago the note began as a share of AGE_SECONDS.
@@ -24,12 +25,19 @@ _MEMORY_ROW = _MIXED_ROW + MEMORY_UNITS
 _GATE_ROW = _MEMORY_ROW + MEMORY_UNITS
 _HEAD_ROW = _GATE_ROW + 6 * MEMORY_UNITS
 _OUTPUT_ROW = _HEAD_ROW + HEAD_UNITS
-_ROWS = _OUTPUT_ROW + 4
+_TILE_UNITS = 6  # their sums fill the vector registers
+_ROWS = _OUTPUT_ROW + _TILE_UNITS
 LAYERS = ("local", "mix", "input_gates", "memory_gates", "head", "output")
 
 
 def _starts(first_row: int, count: int, semitones: int = 0) -> Array:
     return _MARGIN + _STRIDE * np.arange(first_row, first_row + count) + semitones
+
+
+def _in_tiles(layer: Array) -> Array:
+    """From (unit, input) to (tile, input, unit of the tile)."""
+    padded = np.pad(layer, ((0, -len(layer) % _TILE_UNITS), (0, 0)))
+    return np.ascontiguousarray(padded.reshape(-1, _TILE_UNITS, layer.shape[1]).transpose(0, 2, 1), np.float32)
 
 
 class NoteNetwork:
@@ -46,10 +54,8 @@ class NoteNetwork:
             _starts(_MIXED_ROW, 2 * MEMORY_UNITS),
             _starts(_HEAD_ROW, HEAD_UNITS),
         )
-        # `_dense` works on four inputs and two outputs at a time, so both are padded with zero weights.
-        self._sources = tuple(np.pad(starts, (0, -len(starts) % 4), mode="edge") for starts in sources)
-        matrices = [weights[name].astype(np.float32) for name in LAYERS]
-        self._weights = tuple(np.pad(m, ((0, len(m) % 2), (0, -(m.shape[1] - 1) % 4))) for m in matrices)
+        self._sources = sources
+        self._weights = tuple(_in_tiles(weights[name]) for name in LAYERS)
         memory = np.zeros(_MARGIN + _ROWS * _STRIDE + 16, np.float32)
         self._scratch = memory[-memory.ctypes.data % 64 // 4 :][: len(memory) - 16]  # rows start on cache lines
         self.beliefs = np.zeros((3, PITCHES), np.float32)
@@ -69,36 +75,20 @@ def _row(scratch: Array, index: int) -> Array:
 
 
 @kernel
-def _dense(weights: Array, source: Array, starts: Array, scratch: Array, first_row: int, floor: float) -> None:
-    """Column 0 of `weights` is the bias. The pitches run along the vector lanes."""
-    sums = np.empty(2 * PITCHES, np.float32)
-    lanes = np.uint64(PITCHES)  # unsigned indices spare the check for negative ones, which stops vectorising
-    for unit in range(0, len(weights), 2):
-        for p in range(lanes):
-            sums[p] = weights[unit, 0]
-            sums[lanes + p] = weights[unit + 1, 0]
-        for i in range(0, len(starts), 4):
-            a, b, c, d = (
-                np.uint64(starts[i]),
-                np.uint64(starts[i + 1]),
-                np.uint64(starts[i + 2]),
-                np.uint64(starts[i + 3]),
-            )
-            u0, u1, u2, u3 = weights[unit, i + 1], weights[unit, i + 2], weights[unit, i + 3], weights[unit, i + 4]
-            v0, v1, v2, v3 = (
-                weights[unit + 1, i + 1],
-                weights[unit + 1, i + 2],
-                weights[unit + 1, i + 3],
-                weights[unit + 1, i + 4],
-            )
-            for p in range(lanes):
-                x0, x1, x2, x3 = source[a + p], source[b + p], source[c + p], source[d + p]
-                sums[p] += u0 * x0 + u1 * x1 + u2 * x2 + u3 * x3
-                sums[lanes + p] += v0 * x0 + v1 * x1 + v2 * x2 + v3 * x3
-        first, second = _row(scratch, first_row + unit), _row(scratch, first_row + unit + 1)
-        for p in range(lanes):
-            first[p] = max(sums[p], np.float32(floor))
-            second[p] = max(sums[lanes + p], np.float32(floor))
+def _dense(tiles: Array, source: Array, starts: Array, scratch: Array, first_row: int, floor: float) -> None:
+    """Input 0 of each tile is the bias. The pitches run along the vector lanes."""
+    for column in range(0, PITCHES, LANES):
+        for tile in range(len(tiles)):
+            a, b, c = spread(tiles[tile, 0, 0]), spread(tiles[tile, 0, 1]), spread(tiles[tile, 0, 2])
+            d, e, f = spread(tiles[tile, 0, 3]), spread(tiles[tile, 0, 4]), spread(tiles[tile, 0, 5])
+            for i in range(1, len(starts) + 1):
+                x = load(source, starts[i - 1] + column)
+                a, b = add_scaled(a, tiles[tile, i, 0], x), add_scaled(b, tiles[tile, i, 1], x)
+                c, d = add_scaled(c, tiles[tile, i, 2], x), add_scaled(d, tiles[tile, i, 3], x)
+                e, f = add_scaled(e, tiles[tile, i, 4], x), add_scaled(f, tiles[tile, i, 5], x)
+            first = _MARGIN + (first_row + tile * _TILE_UNITS) * _STRIDE + column
+            for unit, sums in enumerate((a, b, c, d, e, f)):
+                store_above(scratch, first + unit * _STRIDE, sums, floor)
 
 
 @kernel

@@ -38,11 +38,8 @@ class StringSettings:
 @dataclass(frozen=True)
 class TechniqueSettings:
     first_answer_seconds: float = 0.06
-    switch_margin: float = 0.1
-    smoothing: float = 0.5
-    memory: float = 0.96
-    sure_tremolo: float = 0.75
-    weights: tuple[float, ...] = (1.0, 7.0, 1.0, 1.0, 1.0, 7.0)  # the two that it is shyest of count more
+    switch_margin: float = 0.3  # in probability
+    same_stroke_seconds: float = 0.1
 
 
 @dataclass(frozen=True)

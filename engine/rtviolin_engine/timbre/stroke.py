@@ -14,7 +14,7 @@ FEATURES = 36
 FRAMES_IN_A_STEP = 2
 # The features that the paper has. Times are the roots of seconds, and the width is in tens of semitones.
 ATTACK, SUSTAIN, RELEASE, WIDTH = range(4)
-SOUNDS, BEGAN_AGAIN = 9, 11  # 1 while there is a note, and at a new stroke on the same pitch
+SOUNDS, BEGAN, BEGAN_AGAIN = 9, 10, 11  # 1 while there is a note, at a new stroke, and at one on the same pitch
 _ENVELOPE_FRAMES = 256
 _PARTIAL_SEMITONES = np.array([0, 12, 19, 24, 28, 31])
 _NATURAL_HARMONICS = {low + up for low in (55, 62, 69, 76) for up in (12, 19, 24, 28)}
@@ -32,6 +32,10 @@ class StrokeMeter:
         self._levels_db[:], self.features[:], self._frames = -120.0, 0.0, 0
         self._pitch, self._stroke_seconds = 69, -10.0
 
+    def is_of(self, voice: Voice) -> bool:
+        """Whether the stroke that it describes is this note's."""
+        return voice.stroke_seconds == self._stroke_seconds
+
     def process(self, voice: Voice | None, planes: Array, beliefs: Array, level_db: float, now: float) -> bool:
         """Whether `features` are new."""
         self._levels_db[self._frames % _ENVELOPE_FRAMES] = level_db
@@ -41,7 +45,7 @@ class StrokeMeter:
         began = again = slurred = False
         swing, share = 0.0, 0.0
         if voice:
-            began = voice.stroke_seconds != self._stroke_seconds
+            began = not self.is_of(voice)
             again, slurred = began and voice.home_pitch == self._pitch, began and voice.slurred
             self._pitch, self._stroke_seconds, share = voice.home_pitch, voice.stroke_seconds, voice.harmonics.share
             swing = voice.recent_cents[-1] - voice.recent_cents[-3] if voice.frames > 2 else 0.0

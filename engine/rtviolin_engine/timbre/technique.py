@@ -9,15 +9,16 @@ from rtviolin_engine.timbre.stroke import StrokeMeter
 from rtviolin_engine.timbre.vibrato import SHORTEST_FRAMES
 from rtviolin_engine.voice import Voice
 
-_TREMOLO = TECHNIQUES.index("tremolo")
 _VIBRATO_STEP_HZ, _VIBRATO_STEP_CENTS = 0.25, 3.0  # smaller changes wait for the note's end
 
 
 class TechniqueListener:
     def __init__(self, network: TechniqueModel, settings: TechniqueSettings, vibrato: VibratoSettings) -> None:
         self._meter, self._network, self._settings, self._vibrato = StrokeMeter(), network, settings, vibrato
+        self._latest = TECHNIQUES[0]
 
     def reset(self) -> None:
+        self._latest = TECHNIQUES[0]
         self._meter.reset()
         self._network.reset()
 
@@ -29,35 +30,32 @@ class TechniqueListener:
                 voice.vibrato.measure(list(voice.recent_cents)[-steady:], self._vibrato)
                 events += self._tell(voice, now, _VIBRATO_STEP_HZ, _VIBRATO_STEP_CENTS)
         if self._meter.process(voices[-1] if voices else None, planes, beliefs, level_db, now):
-            self._network.process(self._meter.features, self._settings.smoothing)
+            self._network.process(self._meter.features)
             for voice in voices:
-                voice.technique_odds = self._settings.memory * voice.technique_odds + self._network.odds
-                if voice.technique:  # a look at every third step is enough, but for tremolo
-                    due = voice.frames % 6 < 2 or self._network.odds.item(_TREMOLO) > self._settings.sure_tremolo
-                else:
-                    due = now - voice.start_seconds >= self._settings.first_answer_seconds
-                if due and self._decide(voice):
+                if self._is_due(voice, voices[-1], now) and self._decide(voice, self._settings.switch_margin):
                     events += self._tell(voice, now)
         return events
 
     def end(self, voice: Voice, now: float) -> list[Event]:
-        if not voice.technique:
-            self._decide(voice)
+        if not voice.technique or (self._meter.is_of(voice) and not voice.tremolo):
+            self._decide(voice, 0.0)
         return self._tell(voice, now)
 
-    def _decide(self, voice: Voice) -> bool:
-        """By the whole note so far, but tremolo at once, as every stroke until then is a note too many."""
-        odds = (voice.technique_odds + self._network.odds) * self._settings.weights
-        odds = (
-            self._network.odds
-            if self._network.odds[_TREMOLO] > self._settings.sure_tremolo
-            else odds / (odds.sum() or 1)
-        )
-        best = int(odds.argmax())
-        if voice.technique and odds[best] < odds[TECHNIQUES.index(voice.technique)] + self._settings.switch_margin:
-            return False
-        voice.technique = TECHNIQUES[best]
-        return True
+    def _is_due(self, voice: Voice, newest: Voice, now: float) -> bool:
+        """A note that is held under a newer stroke keeps what it has."""
+        settings = self._settings
+        if not voice.technique:
+            return now - voice.start_seconds >= settings.first_answer_seconds
+        return newest.stroke_seconds - voice.stroke_seconds < settings.same_stroke_seconds
+
+    def _decide(self, voice: Voice, margin: float) -> bool:
+        """Whether its technique is new. A bowing goes on from note to note, so a change must win by `margin`."""
+        odds, before = self._network.odds, voice.technique
+        best, standing = int(odds.argmax()), before or self._latest
+        if odds.item(best) > odds.item(TECHNIQUES.index(standing)) + margin:
+            standing = TECHNIQUES[best]
+        self._latest = voice.technique = standing
+        return standing != before
 
     def _tell(self, voice: Voice, now: float, step_hz: float = 0.0, step_cents: float = 0.0) -> list[Event]:
         vibrato, told = voice.vibrato, voice.told_technique

@@ -1,4 +1,4 @@
-"""The small recurrent network that tells techniques apart."""
+"""The small network that tells techniques apart."""
 
 import math
 
@@ -6,24 +6,32 @@ import numpy as np
 
 from rtviolin_engine.events import TECHNIQUES
 from rtviolin_engine.kernels import Array, kernel, load_weights
+from rtviolin_engine.timbre.stroke import SOUNDS
+from rtviolin_engine.timbre.summary import StrokeSummary
 
-LAYERS = ("entry", "input_gates", "memory_gates", "output")
+LAYERS = ("direct", "hidden", "output")
 
 
 class TechniqueNetwork:
-    """A GRU that runs on through rests and from note to note, as a bowing does. training/technique.py fits it."""
+    """A linear model of the stroke's summary, and one narrow layer beside it. training/technique.py fits it.
+
+    It has no learned memory: with so few labelled files, a recurrent network learns them by heart.
+    """
 
     def __init__(self, weights: dict[str, Array] | None = None) -> None:
         weights = weights or load_weights("technique")
         self._weights = tuple(weights[name].astype(np.float32) for name in LAYERS)
-        self._memory = np.zeros(self._weights[2].shape[1] - 1, np.float32)
+        self._summary = StrokeSummary()
         self.odds = np.zeros(len(TECHNIQUES))
 
     def reset(self) -> None:
-        self._memory[:] = self.odds[:] = 0
+        self._summary.reset()
+        self.odds[:] = 0
 
-    def process(self, features: Array, smoothing: float) -> None:
-        _step(features, self._weights, self._memory, smoothing, self.odds)
+    def process(self, features: Array) -> None:
+        self._summary.process(features)
+        if features.item(SOUNDS):
+            _classify(self._summary.values, *self._weights, self.odds)
 
 
 @kernel
@@ -39,18 +47,8 @@ def _affine(weights: Array, inputs: Array) -> Array:
 
 
 @kernel
-def _step(features: Array, weights: tuple[Array, ...], memory: Array, smoothing: float, odds: Array) -> None:
-    entry, size = _affine(weights[0], features), len(memory)
-    for unit in range(len(entry)):
-        entry[unit] = max(entry[unit], 0)
-    given, kept = _affine(weights[1], entry), _affine(weights[2], memory)
-    for unit in range(size):
-        reset = 1 / (1 + math.exp(-given[unit] - kept[unit]))
-        keep = 1 / (1 + math.exp(-given[size + unit] - kept[size + unit]))
-        fresh = math.tanh(given[2 * size + unit] + reset * kept[2 * size + unit])
-        memory[unit] = fresh + keep * (memory[unit] - fresh)
-    logits, total = _affine(weights[3], memory), 0.0
+def _classify(summary: Array, direct: Array, hidden: Array, output: Array, odds: Array) -> None:
+    logits = _affine(direct, summary) + _affine(output, np.maximum(_affine(hidden, summary), np.float32(0)))
     for index in range(len(odds)):
-        total += math.exp(logits[index])
-    for index in range(len(odds)):
-        odds[index] += smoothing * (math.exp(logits[index]) / total - odds[index])
+        odds[index] = math.exp(logits[index] - logits.max())
+    odds /= odds.sum()
