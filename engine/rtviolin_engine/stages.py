@@ -11,6 +11,7 @@ from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.network import NoteNetwork
 from rtviolin_engine.notes.settings import (
     DecisionSettings,
+    NamingSettings,
     OctaveSettings,
     PatienceSettings,
     TrackerSettings,
@@ -78,5 +79,6 @@ class Stages:
     habits: HabitSettings = field(default_factory=HabitSettings)
     decisions: DecisionSettings = field(default_factory=DecisionSettings)
     following: FollowSettings = field(default_factory=FollowSettings)
+    naming: NamingSettings = field(default_factory=NamingSettings)
     octaves: OctaveSettings = field(default_factory=OctaveSettings)
     patience: PatienceSettings = field(default_factory=PatienceSettings)

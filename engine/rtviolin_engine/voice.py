@@ -25,6 +25,7 @@ class Voice:
     heard_seconds: float = 0.0  # when it was last surely sounding
     end_seconds: float | None = None
     hidden: bool = False  # under the note an octave below, which vouches for it
+    was_centred: bool = False  # near its pitch, so that it keeps its name
     armed: bool = False  # whether a new stroke could be told from the last
     doubtful_frames: int = 0
     frames: int = 0

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import count, pairwise
-from statistics import median
 
 import numpy as np
 
@@ -11,16 +10,15 @@ from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.notes.evidence import Witnesses, log_odds
 from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES, clarity_at, is_accompanied
 from rtviolin_engine.notes.floor import NoiseFloor
+from rtviolin_engine.notes.naming import true_pitch
 from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING, SOUNDING
 from rtviolin_engine.notes.octaves import OctaveCheck
-from rtviolin_engine.notes.patience import Patience
+from rtviolin_engine.notes.patience import Candidate, Patience
 from rtviolin_engine.notes.settings import FloorSettings
 from rtviolin_engine.notes.spectrum import LONG
 from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.stages import Stages, Tracker
 from rtviolin_engine.voice import Voice
-
-_DIP_FRAMES = 10
 
 
 class NoteDecisions:
@@ -33,10 +31,11 @@ class NoteDecisions:
         self._tracker = tracker
         self._witnesses = Witnesses(tracker, stages.chord_test(), max(pitches.start, LOWEST_PITCH), settings)
         self._octaves = OctaveCheck(stages.chord_test(), stages.octaves)
+        self._naming = stages.naming
         self._floor = NoiseFloor(FloorSettings())
         self._patience = Patience(caution, stages.patience)
-        self._steady_frames, self._likely_frames = np.zeros((2, PITCHES), np.int64)
-        self._proposed = np.zeros(PITCHES, np.int64)
+        self._likely_frames, self._proposed = np.zeros((2, PITCHES), np.int64)
+        self._creeping = np.zeros(PITCHES)
         self._ids = count(1)
         self.voices: list[Voice] = []
         self.reset()
@@ -45,7 +44,7 @@ class NoteDecisions:
         self._floor.reset()
         self._patience.reset()
         self._tracker.reset()
-        self._steady_frames[:] = self._likely_frames[:] = 0
+        self._creeping[:] = self._likely_frames[:] = 0
         self.voices.clear()
 
     def process(
@@ -64,23 +63,23 @@ class NoteDecisions:
             *self._columns,
             settings.least_belief,
             settings.likely_belief,
-            settings.steady_belief,
+            settings.creeping_belief,
             self._likely_frames,
-            self._steady_frames,
+            self._creeping,
             self._proposed,
         )
         waiting = self._patience.waiting
         for column in self._proposed[:found].tolist():
             if column not in waiting and self._is_new_note(column, beliefs, spectrum, a4_hz, now):
-                waiting[column] = now, max(0.0, now - float(beliefs[AGE, column]) * AGE_SECONDS)
+                trace_seconds = max(0.0, now - float(beliefs[AGE, column]) * AGE_SECONDS)
+                waiting[column] = Candidate(now, trace_seconds, bool(self._voice_at(column + LOWEST_PITCH)))
         for column in sorted(waiting):
             if beliefs[SOUNDING, column] < settings.waiting_belief:
                 del waiting[column]
             elif (start := self._patience.admit(column, self._clarity(column, planes, beliefs), now)) is not None:
                 changes += self._begin(column, start, beliefs, a4_hz, now)
-        if len(self.voices) == 1 and self.voices[0].frames <= settings.settled_frames and not accompanied:
-            changes += self._add_octave(self.voices[0], beliefs, spectrum, now)
-            changes += self._rename(self.voices[0], beliefs, now)
+        if len(self.voices) == 1 and not accompanied:
+            changes += self._think_again(self.voices[0], beliefs, spectrum, now)
         changes += [self._end(voice, voice.heard_seconds) for voice in self.voices[:] if self._is_over(voice, now)]
         return changes
 
@@ -132,9 +131,8 @@ class NoteDecisions:
         ]
 
     def _clarity(self, column: int, planes: Array, beliefs: Array) -> float | None:
-        crowded = (
-            is_accompanied(planes) or len(self._patience.waiting) > 1 or self._held(beliefs, column + LOWEST_PITCH)
-        )
+        rivals = sum(candidate.start_seconds is None for candidate in self._patience.waiting.values()) > 1
+        crowded = rivals or is_accompanied(planes) or self._held(beliefs, column + LOWEST_PITCH)
         return None if crowded else clarity_at(planes, column)
 
     def _is_new_note(self, column: int, beliefs: Array, spectrum: Array, a4_hz: float, now: float) -> bool:
@@ -147,8 +145,8 @@ class NoteDecisions:
             ready = same.armed and now > max(same.stroke_seconds + settings.shortest_seconds, same.safe_seconds)
             return ready and not self._is_gliding(same) and lead > settings.repeat_margin
         lead += settings.each_likely_frame * max(0, self._likely_frames[column] - 1)
-        if self._steady_frames[column] >= settings.steady_frames:  # it crept in with no attack
-            lead = max(lead, log_odds(sounding) - log_odds(settings.steady_belief) - max(self._bar, 0))
+        if self._creeping[column] >= settings.creeping_sum:
+            lead = max(lead, self._creeping[column] - settings.creeping_sum - max(self._bar, 0))
         for voice in self.voices:
             if abs(voice.home_pitch - pitch) == 1:
                 if self._is_gliding(voice) or beliefs[SOUNDING, voice.home_pitch - LOWEST_PITCH] > sounding:
@@ -175,7 +173,9 @@ class NoteDecisions:
         staying = (held + chord)[1 - settings.most_voices :]
         replaced = [self._end(voice, start) for voice in self.voices[:] if voice not in staying]
         voice = Voice(next(self._ids), pitch, start, a4_hz, pitch, self._tracker.add(to_hz(pitch, a4_hz)))
-        voice.slurred = bool(replaced) and not same and self._patience.dip_db(_DIP_FRAMES) < settings.slur_dip_db
+        voice.slurred = (
+            bool(replaced) and not same and self._patience.dip_db(settings.slur_frames) < settings.slur_dip_db
+        )
         voice.safe_seconds = start + max(settings.shortest_seconds, self._patience.stutter_seconds)
         voice.stroke_seconds, voice.heard_seconds, voice.harmonics.hz = start, now, to_hz(pitch, a4_hz)
         voice.rise_db = min(
@@ -184,21 +184,18 @@ class NoteDecisions:
         self.voices.append(voice)
         yield from [voice, *replaced] if voice.slurred else [*replaced, voice]
 
-    def _rename(self, voice: Voice, beliefs: Array, now: float) -> Iterator[Voice]:
-        """A note that began between two semitones and settled on the other one goes on under its true name."""
-        if voice.frames != self._settings.settled_frames:
-            return
-        (least, most), cents = self._settings.misnamed_cents, median(voice.recent_cents)
-        column = voice.pitch + (1 if cents > 0 else -1) - LOWEST_PITCH
-        if least < abs(cents) < most and self._columns[0] <= column < self._columns[1] and not self._is_gliding(voice):
+    def _think_again(self, voice: Voice, beliefs: Array, spectrum: Array, now: float) -> list[Voice]:
+        """A lone note may turn out to hide its octave, or to be its neighbour and go on under that name."""
+        first, end = self._columns
+        if (column := voice.pitch + 12 - LOWEST_PITCH) < end and self._octaves.is_doubled(voice, beliefs, spectrum):
+            changes = list(self._begin(column, voice.start_seconds, beliefs, voice.a4_hz, now))
+            self.voices[-1].hidden = self.voices[-1] is not voice
+            return changes
+        pitch = true_pitch(voice, self._naming)
+        if pitch != voice.pitch and first <= pitch - LOWEST_PITCH < end and not self._is_gliding(voice):
             voice.home_pitch = voice.pitch
-            yield from self._begin(column, now, beliefs, voice.a4_hz, now)
-
-    def _add_octave(self, lower: Voice, beliefs: Array, spectrum: Array, now: float) -> Iterator[Voice]:
-        if lower.pitch + 12 - LOWEST_PITCH < self._columns[1] and self._octaves.is_doubled(lower, beliefs, spectrum):
-            for voice in self._begin(lower.pitch + 12 - LOWEST_PITCH, lower.start_seconds, beliefs, lower.a4_hz, now):
-                voice.hidden = voice is not lower
-                yield voice
+            return list(self._begin(pitch - LOWEST_PITCH, now, beliefs, voice.a4_hz, now))
+        return []
 
     def _is_over(self, voice: Voice, now: float) -> bool:
         settings = self._settings
@@ -212,7 +209,7 @@ class NoteDecisions:
     def _end(self, voice: Voice, seconds: float) -> Voice:
         voice.end_seconds = max(seconds, voice.start_seconds + HOP_SECONDS)
         self._tracker.remove(voice.row)
-        self._steady_frames[voice.home_pitch - LOWEST_PITCH] = 0
+        self._creeping[voice.home_pitch - LOWEST_PITCH] = 0
         self.voices.remove(voice)
         return voice
 
@@ -224,18 +221,18 @@ def _propose(
     end: int,
     least: float,
     likely: float,
-    steady: float,
+    creeping: float,
     likely_frames: Array,
-    steady_frames: Array,
+    creeping_sums: Array,
     proposed: Array,
 ) -> int:
-    """List the columns worth a look, from the lowest up, and count how long each has seemed likely or sure."""
+    """List the columns worth a look, from the lowest up, and keep count of how long each has seemed likely."""
     found = 0
     for column in range(first, end):
         sounding = beliefs[SOUNDING, column]
-        steady_frames[column] = steady_frames[column] + 1 if sounding > steady else 0
+        creeping_sums[column] = creeping_sums[column] + sounding - creeping if sounding > creeping else 0.0
         likely_frames[column] = likely_frames[column] + 1 if min(sounding, beliefs[BEGINNING, column]) > likely else 0
-        if sounding > steady or min(sounding, beliefs[BEGINNING, column]) > least:
+        if sounding > creeping or min(sounding, beliefs[BEGINNING, column]) > least:
             proposed[found] = column
             found += 1
     return found

@@ -2,12 +2,23 @@
 
 import math
 from collections import deque
+from dataclasses import dataclass
 from itertools import accumulate
 
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.notes.settings import PatienceSettings
 
 _SWELL_FRAMES = 3
+
+
+@dataclass(slots=True)
+class Candidate:
+    """A note that has enough evidence, and is not yet announced."""
+
+    accepted_seconds: float
+    trace_seconds: float  # when it was first there
+    repeats: bool  # its pitch is sounding already, so nobody hears it come late
+    start_seconds: float | None = None  # once it has spoken
 
 
 class Patience:
@@ -23,7 +34,7 @@ class Patience:
         self.reset()
 
     def reset(self) -> None:
-        self.waiting: dict[int, tuple[float, float]] = {}  # column: when it was accepted, and its first trace
+        self.waiting: dict[int, Candidate] = {}  # by column
         self._recent_db = -120.0
         self.stutter_seconds = 0.0  # how long the note last admitted may falter and still be one note
         self.levels_db.extend([self._recent_db] * 32)
@@ -45,32 +56,45 @@ class Patience:
 
         `clarity` is the sound's periodicity at its pitch, or None among other notes, where that says nothing.
         """
-        settings, (accepted, trace), levels_db = self._settings, self.waiting[column], self.levels_db
-        after_rest = accepted - self._playing_seconds > settings.rest_seconds
-        wait = settings.crowded_seconds if clarity is None else settings.rough_seconds * (clarity < settings.clear)
-        if after_rest:
-            swelling = levels_db[-1] - levels_db[-1 - _SWELL_FRAMES] > settings.swell_db
-            faint = levels_db[-1] < self._recent_db - settings.faint_db
-            wait = max(wait, settings.swell_seconds if swelling or faint else settings.after_rest_seconds)
-            if (
-                clarity is not None
-                and not faint
-                and levels_db[-1] < levels_db[-1 - _SWELL_FRAMES] - settings.plucked_db
-            ):
-                wait = 0.0  # a pluck has said all that it will
-        if (
-            now - accepted
-            < self._scale * min(wait, settings.share * (accepted - self._began_seconds - settings.quick_seconds)) - 1e-6
+        settings, candidate = self._settings, self.waiting[column]
+        after_rest = candidate.accepted_seconds - self._playing_seconds > settings.rest_seconds
+        if candidate.start_seconds is None and self._has_waited(candidate, self._wait(clarity, after_rest), now):
+            candidate.start_seconds = self._start(candidate, clarity is None, after_rest, now)
+        if candidate.start_seconds is None or not self._has_waited(
+            candidate, settings.repeat_seconds * candidate.repeats, now
         ):
             return None
         del self.waiting[column]
         last_seconds = 0.0 if after_rest else now - self._began_seconds
         self.stutter_seconds = min(settings.stutter_seconds, settings.stutter_share * last_seconds)
         self._began_seconds = now
-        if clarity is None or not after_rest:
-            waited = (now - accepted) * (settings.crowded_weight if clarity is None else 1.0)
-            return min(now, trace + waited + settings.speaking_seconds)
-        loud = next(
-            age for age, db in enumerate([*reversed(levels_db), -math.inf]) if db < levels_db[-1] - settings.spoken_db
+        return candidate.start_seconds
+
+    def _has_waited(self, candidate: Candidate, seconds: float, now: float) -> bool:
+        settings, accepted = self._settings, candidate.accepted_seconds
+        spare_seconds = settings.share * (accepted - self._began_seconds - settings.quick_seconds)
+        return now - accepted >= self._scale * min(seconds, spare_seconds) - 1e-6
+
+    def _wait(self, clarity: float | None, after_rest: bool) -> float:
+        settings, levels_db = self._settings, self.levels_db
+        wait = settings.crowded_seconds if clarity is None else settings.rough_seconds * (clarity < settings.clear)
+        if not after_rest:
+            return wait
+        rise_db, faint = (
+            levels_db[-1] - levels_db[-1 - _SWELL_FRAMES],
+            levels_db[-1] < self._recent_db - settings.faint_db,
         )
-        return max(trace, now - loud * HOP_SECONDS)
+        if clarity is not None and not faint and rise_db < -settings.plucked_db:
+            return 0.0  # a pluck has said all that it will
+        return max(
+            wait, settings.swell_seconds if rise_db > settings.swell_db or faint else settings.after_rest_seconds
+        )
+
+    def _start(self, candidate: Candidate, crowded: bool, after_rest: bool, now: float) -> float:
+        settings, levels_db = self._settings, self.levels_db
+        if crowded or not after_rest:
+            waited = (now - candidate.accepted_seconds) * (settings.crowded_weight if crowded else 1.0)
+            return min(now, candidate.trace_seconds + waited + settings.speaking_seconds)
+        soft_db = levels_db[-1] - settings.spoken_db
+        loud_frames = next(age for age, db in enumerate([*reversed(levels_db), -math.inf]) if db < soft_db)
+        return max(candidate.trace_seconds, now - loud_frames * HOP_SECONDS)

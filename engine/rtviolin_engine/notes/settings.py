@@ -43,8 +43,8 @@ class DecisionSettings:
     likely_belief: float = 0.35
     each_likely_frame: float = 0.2  # a belief that lasts need not be as strong
     rearm_belief: float = 0.2
-    steady_belief: float = 0.8
-    steady_frames: int = 7
+    creeping_belief: float = 0.55  # a note with no attack begins once its belief has summed up beyond this
+    creeping_sum: float = 2.5
     held_belief: float = 0.7
     ending_belief: float = 0.25
     ending_frames: int = 7
@@ -54,14 +54,20 @@ class DecisionSettings:
     above_floor_db: float = 5.0
     shortest_seconds: float = 0.045
     rival_belief: float = 0.6
-    settled_frames: int = 40
-    misnamed_cents: tuple[float, float] = (58.0, 125.0)
     most_rise_db: float = 6.0
     slur_dip_db: float = 5.0
+    slur_frames: int = 10
     waiting_belief: float = 0.3
     glide_frames: int = 12
     glide_step_semitones: float = 0.16
     most_voices: int = 4
+
+
+@dataclass(frozen=True)
+class NamingSettings:
+    look_frames: int = 40
+    centred_cents: float = 38.0
+    misnamed_cents: tuple[float, float] = (58.0, 125.0)
 
 
 @dataclass(frozen=True)
@@ -80,6 +86,7 @@ class PatienceSettings:
     crowded_seconds: float = 0.064
     crowded_weight: float = 0.2  # how much of that wait the note is taken to have spent speaking
     rough_seconds: float = 0.064
+    repeat_seconds: float = 0.056  # the bow often changes just before the finger does
     share: float = 0.18
     quick_seconds: float = 0.22  # notes that follow each other as closely as this never wait
     rest_seconds: float = 0.2
