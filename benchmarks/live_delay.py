@@ -7,14 +7,22 @@ The sound is synthetic. A long run also shows whether any samples are lost.
 
 import argparse
 import tempfile
+from pathlib import Path
 
 import numpy as np
+import soundfile
 
 import rtviolin
 from benchmarks.rig import RATE_HZ, Rig
 from rtviolin_engine.synthesis import Tone, synthesise
 
 BLOCK_SAMPLES = 128
+
+
+def lost_samples(played, take):
+    """A take has 24 bits, and silence for the time that the server stood still, so only sound is counted."""
+    recorded = sum(np.count_nonzero(block) for block in soundfile.blocks(take, 2**20, dtype="int32"))
+    return np.count_nonzero(np.round(played * 2**23)) - recorded
 
 
 def main():
@@ -26,18 +34,22 @@ def main():
     sound = np.tile(phrase, max(1, round(2 * minutes)))
     with tempfile.TemporaryDirectory() as folder, Rig(folder, BLOCK_SAMPLES) as rig:
         receiver = rig.start_server().receiver()
-        live = rig.live("--midi", "virtual", "--osc", receiver.address, "--no-display")
+        live = rig.live(
+            "--midi", "virtual", "--osc", receiver.address, "--no-display", "--record", Path(folder, "take")
+        )
         player = rig.player(sound)
         player.start()
         block_walls = player.wait(120 * minutes + 60)
         live.stop()
         heard = [stamp for stamp in player.stamps if stamp["bytes"][0] & 0xF0 == 0x90]
+        lost = lost_samples(sound, next(Path(folder, "take").glob("*.wav")))
     engine, expected = rtviolin.Engine(RATE_HZ), []
     for index, start in enumerate(range(0, len(sound), BLOCK_SAMPLES)):
         expected += [
             (index, e.pitch) for e in engine.process(sound[start : start + BLOCK_SAMPLES]) if e.type == "note_on"
         ]
-    print(f"notes: {len(heard)} live, {len(expected)} from the file; overruns: {receiver.arguments('status')[-1][4]}")
+    print(f"notes: {len(heard)} live, {len(expected)} from the file")
+    print(f"samples lost: {lost}; stalls of the server: {receiver.arguments('status')[-1][4]}")
     # From the end of the block that the engine alone needs, to the end of the block in which the message arrives.
     frames_ms, wall_ms = [], []
     for index, pitch in expected:

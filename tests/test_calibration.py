@@ -62,13 +62,23 @@ def test_the_lesson_checks_each_note_and_moves_on_after_a_rest():
     assert [note.pitch for note in lesson.notes] == [55, 57, 59, 60, 62]
 
 
+def two_strings(folder):
+    (folder / "two.toml").write_text('strings = ["A", "E"]\nopen_pitches = [69, 76]')
+    return folder / "two.toml"
+
+
+def lesson_on_two_strings():
+    return np.concatenate(
+        [on_string(name, np.add(SCALE_SEMITONES, low), 0.8, RIG_RATE_HZ) for name, low in (("A", 69), ("E", 76))]
+    )
+
+
 def test_guided_calibration_on_a_real_server(rig, tmp_path):
-    (tmp_path / "two.toml").write_text('strings = ["A", "E"]\nopen_pitches = [69, 76]')
-    options = ["--input", "system JACK", "--instrument", tmp_path / "two.toml", "--output", tmp_path / "mine.profile"]
-    guide = rig.rtviolin("calibrate", *options)
+    (tmp_path / "patient.toml").write_text("[input]\nmost_backlog_seconds = 5")
+    options = ["--instrument", two_strings(tmp_path), "--config", tmp_path / "patient.toml"]
+    guide = rig.rtviolin("calibrate", "--input", "system JACK", *options, "--output", tmp_path / "mine.profile")
     guide.says("Play A4")
-    scales = [on_string(name, np.add(SCALE_SEMITONES, low), 0.8, RIG_RATE_HZ) for name, low in (("A", 69), ("E", 76))]
-    rig.player(np.concatenate(scales), midi_source="").start()
+    rig.player(lesson_on_two_strings(), midi_source="").start()
     guide.says("Play B6 on the E string")
     assert guide.finish() == 0
     assert len(rtviolin.load_profile(tmp_path / "mine.profile").notes) == 24

@@ -8,10 +8,12 @@ import sys
 
 import pytest
 
+import rtviolin
 from benchmarks.rig import RATE_HZ, free_udp_port, wait_until
 from rtviolin.formats import choices
 from rtviolin_ui import theme
 from tests.helpers import SCALE, VIOLIN, command, melody, write_midi
+from tests.test_calibration import lesson_on_two_strings, two_strings
 from tests.test_faults import LONG_NOTE, play, plays_on
 
 pytestmark = pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")
@@ -74,20 +76,27 @@ def test_the_demo_opens_the_window(bare_rig):
     assert "Traceback" not in "".join(demo.err)
 
 
-def test_the_session_obeys_the_window(rig, tmp_path):
-    """The commands that the menus send, put straight into the session's queue."""
+def commanded_session(rig, instrument="violin"):
+    """It takes the commands that the window's menus send, one from each line of its input."""
     program = """
 import ast, sys, threading
-from rtviolin.live.session import Session, Setup
+from rtviolin.formats.config import load_instrument
+from rtviolin.live.commands import Commands
+from rtviolin.live.session import run_session
+from rtviolin.live.setup import Setup
 from rtviolin.settings import Config, InputSettings
-with Session(Setup(Config(input=InputSettings("system JACK"))), {}) as session:
-    session.open(with_window=True)
-    commands = map(ast.literal_eval, sys.stdin)
-    threading.Thread(target=lambda: list(map(session._commands.put, commands)), daemon=True).start()
-    session.run()
+commands = Commands()
+threading.Thread(target=lambda: [commands.put(ast.literal_eval(line)) for line in sys.stdin], daemon=True).start()
+config = Config(load_instrument(sys.argv[1]), input=InputSettings("system JACK", most_backlog_seconds=5))
+run_session(Setup(config), True, {}, commands)
 """
-    live = rig.start_screen().run(sys.executable, "-c", program)
+    live = rig.start_screen().run(sys.executable, "-c", program, instrument)
     live.says("Listening")
+    return live
+
+
+def test_the_session_obeys_the_window(rig):
+    live = commanded_session(rig)
     for choice in (("midi", "virtual"), ("a4", "442"), ("input", "system JACK"), ("channel", "7")):
         print(("choose", *choice), file=live.process.stdin, flush=True)
     live.says("no channel 7")
@@ -96,3 +105,13 @@ with Session(Setup(Config(input=InputSettings("system JACK"))), {}) as session:
     wait_for_colour(rig, theme.OFF_PITCH, 3000)
     plays_on(rig, live)
     assert choices.remembered() == {"midi": "virtual", "a4": "442", "input": "system JACK"}
+
+
+def test_a_calibration_from_the_window_is_saved_and_used(rig, tmp_path):
+    live = commanded_session(rig, two_strings(tmp_path))
+    print(("calibrate", True), file=live.process.stdin, flush=True)
+    wait_for_colour(rig, theme.OFF_PITCH, 3000)
+    play(rig, lesson_on_two_strings(), midi_source="").wait()
+    saved = wait_until(lambda: choices.remembered().get("profile"), lambda: f"the profile: {live.err}")
+    assert len(rtviolin.load_profile(saved).notes) == 24
+    assert live.stop() == 0

@@ -27,7 +27,9 @@ def live(
 ) -> None:
     """Listen to the violin. Ctrl-C stops."""
     from rtviolin.formats.files import refuse_overwriting
-    from rtviolin.live.session import Setup, run_session
+    from rtviolin.live.commands import Commands
+    from rtviolin.live.session import run_session
+    from rtviolin.live.setup import Setup
 
     settings = options.settings_from(config, a4, midi_mode, plugins, instrument)
     settings = options.override(settings, "input", device=input_name, channel=channel)
@@ -43,4 +45,5 @@ def live(
     }
     named["channel"] = settings.input.channel if channel or settings.input.channel > 1 else None
     named["a4"] = settings.notes.a4 if a4 or settings.notes.a4 != "auto" else None
-    run_session(setup, not no_display, {name: str(value) for name, value in named.items() if value is not None})
+    chosen = {name: str(value) for name, value in named.items() if value is not None}
+    run_session(setup, not no_display, chosen, Commands())

@@ -1,7 +1,6 @@
 """The engine's end of the private pipe to the window."""
 
 import os
-import queue
 import sys
 import threading
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from rtviolin.live.audio_driver import list_inputs
+from rtviolin.live.commands import Commands
 from rtviolin.live.helper import Helper, ask
 from rtviolin.live.midi_driver import VIRTUAL, list_ports
 from rtviolin.notices import notify
@@ -20,7 +20,6 @@ from rtviolin_engine.events import Event
 from rtviolin_engine.score import Score
 from rtviolin_engine.status import Status
 
-Command = tuple[Any, ...]  # a name, and its arguments
 CANNOT_OPEN = (
     "The window could not open. Check the screen; on Debian or Ubuntu also run: sudo apt-get install libxcb-cursor0"
 )
@@ -41,7 +40,7 @@ def _serve_window(connection: Connection, config: Config, has_engine: bool) -> N
 class DisplayOutput(Output):
     """What the user asks for in the window arrives in `commands`, and "gone" if the window dies."""
 
-    def __init__(self, config: Config, commands: "queue.SimpleQueue[Command]", has_engine: bool = True) -> None:
+    def __init__(self, config: Config, commands: Commands, has_engine: bool = True) -> None:
         super().__init__("", config)
         self._helper, self._commands = Helper(_serve_window, config, has_engine), commands
         self._sending, self._answered = threading.Lock(), threading.Event()

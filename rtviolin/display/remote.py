@@ -7,7 +7,8 @@ from contextlib import closing, suppress
 from dataclasses import fields
 from typing import Any, get_args
 
-from rtviolin.display.link import Command, DisplayOutput, has_screen
+from rtviolin.display.link import DisplayOutput, has_screen
+from rtviolin.live.commands import Commands
 from rtviolin.live.osc_input import OscListener
 from rtviolin.notices import notify
 from rtviolin.settings import Config
@@ -43,7 +44,7 @@ def decode(name: str, values: list[Any]) -> Event | Status | None:
 def show_remote_engine(listen: str, config: Config, score: Score | None) -> None:
     if not has_screen():
         raise Error("There is no screen to open the window on. Run this on a desktop, or set DISPLAY.")
-    commands, heard = queue.SimpleQueue[Command](), queue.Queue[Event | Status](4096)
+    commands, heard = Commands(), queue.Queue[Event | Status](4096)
 
     def take(address: str, values: list[Any]) -> bool:
         if decoded := decode(address.removeprefix(f"{config.osc.prefix}/"), values):

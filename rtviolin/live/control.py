@@ -1,11 +1,11 @@
 """OSC control: three commands, none of which takes a name."""
 
-import queue
 import time
 from typing import Any
 
-from rtviolin.display.link import Command
+from rtviolin.live.commands import Command, Commands
 from rtviolin.live.osc_input import OscListener
+from rtviolin.notices import notify
 
 _MOST_A_SECOND = 20
 _MOST_BYTES = 512
@@ -22,10 +22,14 @@ def command_for(name: str, values: list[Any]) -> Command | None:
 
 
 class ControlListener(OscListener):
-    def __init__(self, where: str, prefix: str, commands: "queue.SimpleQueue[Command]") -> None:
+    def __init__(self, where: str, prefix: str, commands: Commands) -> None:
         self._prefix, self._commands = f"{prefix}/control/", commands
         self._second = self._taken = 0
         super().__init__(where, self._obey, _MOST_BYTES, _REST_SECONDS)
+
+    def tell_of_ignored(self) -> None:
+        if self.ignored:
+            notify(f"{self.ignored} OSC control messages were ignored: malformed, unknown or too many.")
 
     def _obey(self, address: str, values: list[Any]) -> bool:
         command = command_for(address.removeprefix(self._prefix), values) if address.startswith(self._prefix) else None

@@ -1,6 +1,5 @@
 """The built-in performance through the engine: at once in the terminal, or in real time in the window."""
 
-import queue
 import time
 from contextlib import closing
 
@@ -8,7 +7,8 @@ import numpy as np
 
 from rtviolin import tune
 from rtviolin.api import Engine
-from rtviolin.display.link import Command, DisplayOutput, has_screen
+from rtviolin.display.link import DisplayOutput, has_screen
+from rtviolin.live.commands import Commands
 from rtviolin.live.dispatch import Dispatcher
 from rtviolin.live.gauges import Gauges
 from rtviolin.notices import notify
@@ -21,7 +21,7 @@ _CLOSING_SECONDS = 2
 
 def run_demo(config: Config, wants_window: bool) -> None:
     notify(f"{tune.TITLE}. The sound is synthetic; the engine that listens to it is the real one.")
-    score, commands = tune.score(), queue.SimpleQueue[Command]()
+    score, commands = tune.score(), Commands()
     engine, gauges, notes = (
         Engine(tune.RATE_HZ, score, None, config),
         Gauges(tune.RATE_HZ, 0.0),

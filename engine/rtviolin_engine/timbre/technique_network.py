@@ -20,7 +20,7 @@ class TechniqueNetwork:
 
     def __init__(self, weights: dict[str, Array] | None = None) -> None:
         weights = weights or load_weights("technique")
-        self._weights = tuple(weights[name].astype(np.float32) for name in LAYERS)
+        self._direct, self._hidden, self._output = (weights[name].astype(np.float32) for name in LAYERS)
         self._summary = StrokeSummary()
         self.odds = np.zeros(len(TECHNIQUES))
 
@@ -31,7 +31,7 @@ class TechniqueNetwork:
     def process(self, features: Array) -> None:
         self._summary.process(features)
         if features.item(SOUNDS):
-            _classify(self._summary.values, *self._weights, self.odds)
+            _classify(self._summary.values, self._direct, self._hidden, self._output, self.odds)
 
 
 @kernel
