@@ -6,6 +6,8 @@ The paper tries every chord. This keeps a beam of the best smaller chords and ad
 """
 
 import numpy as np
+from scipy.ndimage import percentile_filter, uniform_filter1d
+from scipy.signal import resample_poly
 
 from benchmarks.soundfont import piano
 from rtviolin_engine.notes.settings import WhitenessSettings
@@ -16,6 +18,12 @@ RATE_HZ, FRAME_SAMPLES, PADDED_SAMPLES = 22050, 2048, 4096
 PITCHES = range(36, 96)
 PAPER_ERRORS = {1: 2.0, 2: 7.5, 3: 23.9}
 CHORDS, BEAM = 120, 6
+
+
+def levelled(magnitudes):
+    """Synthetic sound falls by 100 dB over the band, which is more than the noise model can follow."""
+    floor = uniform_filter1d(percentile_filter(np.log(magnitudes), 30, 101), 101)
+    return (magnitudes / np.exp(floor)).astype(np.float32)
 
 
 def name_chord(test, magnitudes, size):
@@ -47,15 +55,16 @@ def name_chord(test, magnitudes, size):
 
 def main():
     random, bins = np.random.default_rng(0), PADDED_SAMPLES // 4
-    test = WhitenessTest(bins, RATE_HZ / PADDED_SAMPLES, WhitenessSettings(lobe_bins=4, partial_weight=0.2))
+    test = WhitenessTest(bins, RATE_HZ / PADDED_SAMPLES, WhitenessSettings(lobe_bins=4))
     for size, paper in PAPER_ERRORS.items():
         chords = [set(random.choice(PITCHES, size, replace=False).tolist()) for _ in range(CHORDS)]
-        sound = piano([(2 * i, 2 * i + 0.3, pitch) for i, chord in enumerate(chords) for pitch in chord], RATE_HZ)
+        notes = [(2 * i, 2 * i + 0.3, pitch) for i, chord in enumerate(chords) for pitch in chord]
+        sound = resample_poly(piano(notes, 2 * RATE_HZ), 1, 2)  # the synthesiser aliases at the lower rate
         wrong = 0
         for index, chord in enumerate(chords):
             first = round((2 * index + 0.013) * RATE_HZ)
             frame = sound[first : first + FRAME_SAMPLES] * np.hanning(FRAME_SAMPLES)
-            wrong += len(chord - name_chord(test, np.abs(np.fft.rfft(frame, PADDED_SAMPLES)).astype(np.float32), size))
+            wrong += len(chord - name_chord(test, levelled(np.abs(np.fft.rfft(frame, PADDED_SAMPLES))), size))
         print(
             f"{size} at once: {100 * wrong / (size * CHORDS):.1f} % of notes wrong (the paper: {paper} %)", flush=True
         )
