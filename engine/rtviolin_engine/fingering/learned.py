@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from rtviolin_engine.fingering.hands import FINGER, POSITION, REACH, STOP, STRING
+from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, REACH, STOP, STRING
 from rtviolin_engine.fingering.moves import Context
 from rtviolin_engine.fingering.spelling import staff_step
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array, kernel, load_weights
 
-PLACE_TABLES, MOVE_TABLES, TABLE_CELLS = 10, 11, 1024
+PLACE_TABLES, MOVE_TABLES, TABLE_CELLS = 10, 12, 1024
 _STOPPED_PEDAL_COST = 10.0  # bariolage wants the open string, and too few pieces have it to learn that
 _INTERVAL_KINDS = np.array([0, 1, 2, 3, 3, 4, 4, 5, 6, 6, 6, 6, 7])
 _OCTAVES = {2 ** (half / 2): (half + 8) // 2 for half in range(-8, 5)}  # of the times that a context can hold
@@ -34,8 +34,7 @@ class LearnedCosts:
             hands,
             self._open_steps,
             context.step,
-            context.recent_height,
-            context.piece_height,
+            context.variety,
             context.interval,
             _OCTAVES[context.length_seconds],
             _OCTAVES[context.gap_seconds],
@@ -43,7 +42,13 @@ class LearnedCosts:
 
     def move_cells(self, before: Array, after: Array, context: Context) -> Array:
         return _move_cells(
-            before, after, context.interval, _OCTAVES[context.gap_seconds], context.beat, context.returns
+            before,
+            after,
+            context.interval,
+            _OCTAVES[context.gap_seconds],
+            context.beat,
+            context.returns,
+            context.variety,
         )
 
     def place(self, hands: Array, context: Context) -> Array:
@@ -73,9 +78,12 @@ def _signed(value: int, limit: int) -> int:
 
 @kernel
 def _place_cells(
-    hands: Array, open_steps: Array, step: int, recent: int, piece: int, interval: int, length: int, gap: int
+    hands: Array, open_steps: Array, step: int, variety: int, interval: int, length: int, gap: int
 ) -> Array:
     cells = np.empty((len(hands), PLACE_TABLES), np.uint16)
+    highest_string = 0
+    for i in range(len(hands)):
+        highest_string = max(highest_string, 0 if hands[i, HARMONIC] else hands[i, STRING])
     for i in range(len(hands)):
         finger, position, stop = hands[i, FINGER], hands[i, POSITION], hands[i, STOP]
         string = max(0, hands[i, STRING] + 4 - len(open_steps))  # counted so that the highest is 3
@@ -88,8 +96,8 @@ def _place_cells(
         cells[i, 4] = (string * 25 + min(stop, 24)) * 5 + finger
         cells[i, 5] = (finger * 13 + _signed(interval, 6)) * 3 + region
         cells[i, 6] = (string * 7 + length) * 6 + height
-        cells[i, 7] = (string * 4 + recent) * 6 + height
-        cells[i, 8] = (string * 3 + piece) * 7 + (height if finger else 6)
+        cells[i, 7] = variety * 3 + min(max(highest_string - hands[i, STRING], 0), 2)
+        cells[i, 8] = variety * 2 + (finger == 0)
         cells[i, 9] = (finger * 5 + _signed(length - gap, 2)) * 3 + region
         for table in range(PLACE_TABLES):
             cells[i, table] += table * TABLE_CELLS
@@ -97,7 +105,7 @@ def _place_cells(
 
 
 @kernel
-def _move_cells(before: Array, after: Array, interval: int, gap: int, beat: int, returns: int) -> Array:
+def _move_cells(before: Array, after: Array, interval: int, gap: int, beat: int, returns: int, variety: int) -> Array:
     cells = np.empty((len(before) * len(after), MOVE_TABLES), np.uint16)
     kind = _INTERVAL_KINDS[min(abs(interval), 12)]
     for i in range(len(before)):
@@ -116,6 +124,7 @@ def _move_cells(before: Array, after: Array, interval: int, gap: int, beat: int,
             cells[row, 8] = (beat * 3 + _signed(shift, 1)) * 2 + crossed
             cells[row, 9] = (_signed(shift, 1) * 25 + _signed(stops, 12)) * 2 + crossed
             cells[row, 10] = (returns * 3 + _signed(shift, 1)) * 3 + min(abs(strings), 2)
+            cells[row, 11] = (variety * 3 + _signed(shift, 1)) * 3 + _signed(strings, 1)
             for table in range(MOVE_TABLES):
                 cells[row, table] += (PLACE_TABLES + table) * TABLE_CELLS
     return cells

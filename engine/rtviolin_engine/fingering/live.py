@@ -37,7 +37,7 @@ class LiveFingering:
     def reset(self) -> None:
         self._open: list[_Step] = []
         self._settled: _Step | None = None
-        self._stale, self._passage = False, Passage(self._moves.instrument)
+        self._stale, self._passage = False, Passage()
         self._notes_in_first_position = self._habits.head_start_notes
 
     @property
@@ -52,11 +52,12 @@ class LiveFingering:
     def begin(self, voice: Voice, held: list[Voice]) -> tuple[str, int, int]:
         """The string, finger and position to announce. `held` are the notes that go on sounding."""
         hands, last = self._moves.hands(voice.pitch), self._last
-        context, fresh = Context(voice.pitch, *self._passage.take(voice.pitch)), True
+        context, fresh = Context(voice.pitch, *self._passage.take(voice.pitch, voice.start_seconds)), True
         if last:
             gap = rounded_seconds(voice.start_seconds - last.voice.start_seconds)
             link = Link.SAME_STRING if self._slid(last.voice, voice) else Link.AFTER
-            context = Context(*context[:5], voice.pitch - last.voice.pitch, gap, gap, link)
+            interval = voice.pitch - last.voice.pitch
+            context = context._replace(interval=interval, gap_seconds=gap, length_seconds=gap, link=link)
             fresh = voice.start_seconds - last.voice.heard_seconds > self._habits.fresh_start_seconds
             self._change(last, length_seconds=gap)
         if hands[:, POSITION].min() > 1:

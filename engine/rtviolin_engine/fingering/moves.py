@@ -30,8 +30,7 @@ class Context(NamedTuple):
 
     pitch: int
     step: int  # on the staff
-    recent_height: int = 0  # how high the last few notes went, from 0 to 3
-    piece_height: int = 0  # and the piece, from 0 to 2
+    variety: int = 1  # of the rhythm lately, from 0, even, to 2
     returns: int = 0  # how often it has been every other note, up to 3
     interval: int = 0
     gap_seconds: float = LONGEST_SECONDS  # since the last note began

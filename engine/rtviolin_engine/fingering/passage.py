@@ -1,30 +1,39 @@
-"""What the notes so far say about the next: its letter, how high the passage lies, and whether it is a pedal."""
+"""What the notes so far say about the next: its letter, how varied the rhythm is, and whether it is a pedal."""
 
+import math
 from collections import deque
 
 from rtviolin_engine.fingering.spelling import Speller
-from rtviolin_engine.instrument import Instrument
 
-_RECENT_NOTES = 12
-_MEMORY_NOTES = 150
-_FIRST_POSITION_SEMITONES = 7
+# The learned costs were trained with these, so they are not settings.
+_MEMORY_NOTES, _FIRST_MEMORY_NOTES = 40, 3
+_CHANGE_OCTAVES = 0.4  # a time between notes that differs from the last by this much is another note value
+_CHORD_SECONDS = 0.04
+_VARIETY_EDGES = (0.12, 0.3)
 
 
 class Passage:
-    def __init__(self, instrument: Instrument) -> None:
-        self._top = instrument.open_pitches[-1] + _FIRST_POSITION_SEMITONES
-        self._speller, self._recent, self._high_share = Speller(), deque[int](maxlen=_RECENT_NOTES), 0.0
+    """Even figuration is played across the strings, and a melody of varied rhythm along one."""
 
-    def take(self, pitch: int) -> tuple[int, int, int, int]:
-        """The first fields of its Context."""
-        earlier = list(self._recent)[:-7:-1]
+    def __init__(self) -> None:
+        self._speller, self._recent = Speller(), deque[int](maxlen=6)
+        self._start_seconds = self._gap_seconds = math.nan
+        self._changing_share, self._notes = 0.2, _FIRST_MEMORY_NOTES
+
+    def take(self, pitch: int, start_seconds: float) -> tuple[int, int, int]:
+        """The `step`, `variety` and `returns` of its Context."""
+        earlier = list(self._recent)[::-1]
         returns = earlier[1::2].count(pitch) if earlier[:1] != [pitch] and earlier[1:2] == [pitch] else 0
         self._recent.append(pitch)
-        self._high_share += ((pitch > self._top) - self._high_share) / _MEMORY_NOTES
-        above = max(self._recent) - self._top
-        return (
-            self._speller.step(pitch),
-            (above > -5) + (above > 0) + (above > 4),
-            (self._high_share > 0.01) + (self._high_share > 0.1),
-            returns,
-        )
+        self._hear_rhythm(start_seconds)
+        return self._speller.step(pitch), sum(self._changing_share > edge for edge in _VARIETY_EDGES), returns
+
+    def _hear_rhythm(self, start_seconds: float) -> None:
+        gap_seconds = start_seconds - self._start_seconds
+        if gap_seconds < _CHORD_SECONDS:
+            return
+        if self._gap_seconds > 0:
+            changed = abs(math.log2(gap_seconds / self._gap_seconds)) > _CHANGE_OCTAVES
+            self._notes = min(self._notes + 1, _MEMORY_NOTES)
+            self._changing_share += (changed - self._changing_share) / self._notes
+        self._start_seconds, self._gap_seconds = start_seconds, gap_seconds

@@ -84,7 +84,7 @@ class Planner:
         return best_path(trellis, self._norm, lag)
 
     def _lay_out(self) -> Iterator[Step]:
-        notes, passage = self._score.notes, Passage(self._moves.instrument)
+        notes, passage = self._score.notes, Passage()
         spans = self._score.spans_seconds(notes).tolist()
         last_pitch, last_start, last_end, latest_end = None, -np.inf, -np.inf, -np.inf
         playable = (index for index, note in enumerate(notes) if note.pitch in self._playable)
@@ -99,7 +99,7 @@ class Planner:
                 link = Link.TOGETHER if order or held else Link.SAME_STRING if latest_end > middle else Link.AFTER
                 beat = 4 if start - latest_end > _BREATH_SECONDS else 1 + (quarter % 0.5 == 0) + (quarter % 1 == 0)
                 times = rounded_seconds(start - last_start), rounded_seconds(end - start)
-                context = Context(pitch, *passage.take(pitch), pitch - (last_pitch or pitch), *times, link, beat)
+                context = Context(pitch, *passage.take(pitch, start), pitch - (last_pitch or pitch), *times, link, beat)
                 limits = self._limits([notes[index] for index in chord[pitch]], allowed[order] if allowed else None)
                 yield Step(chord[pitch], context, limits, beat == 4)
                 last_pitch, last_start, last_end, latest_end = pitch, start, end, max(latest_end, end)
