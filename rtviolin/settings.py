@@ -1,5 +1,6 @@
 """Everything that a config file can set. docs/configuration.md lists each key with its default."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -85,8 +86,8 @@ class OscSettings:
     prefix: str = "/rtviolin"
 
     def __post_init__(self) -> None:
-        if not self.prefix.startswith("/") or self.prefix.endswith("/"):
-            raise Error('prefix must start with a slash and not end with one, like "/rtviolin".')
+        if not re.fullmatch(r"(/[\w.+-]+)+", self.prefix, re.ASCII):  # OSC reserves spaces, #, commas and wildcards
+            raise Error(f'prefix is "{self.prefix}"; use plain letters and digits after each slash, like "/violin/1".')
 
 
 @dataclass(frozen=True)

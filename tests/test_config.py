@@ -36,6 +36,7 @@ def test_a_config_reads_however_it_was_saved(tmp_path, encoding, text):
         ("[notes\n", "line 1"),
         ("[midi.switches]\nplucked = { key = 3 }", "pizzicato"),
         ("instrument = 'cello'", "viola"),
+        ("[osc]\nprefix = '/my violin'", "plain letters"),
         ("version = 9", "Upgrade"),
     ],
 )

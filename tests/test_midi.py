@@ -58,6 +58,11 @@ def test_mpe_opens_its_zone_first_and_gives_each_note_a_channel():
     assert any(message.type == "aftertouch" for message in messages(sent))
 
 
+def test_in_mpe_a_repeated_key_keeps_its_channel():
+    events = [on(1, 67, "D"), NoteOff(1, 1), on(2, 69, "D"), NoteOff(2, 2), on(3, 67, "D")]
+    assert [key[1] for key in keys(translator(mode="mpe").translate(events)) if key[0] == "note_on"] == [2, 3, 2]
+
+
 def test_single_mode_bends_with_the_newest_note():
     midi = translator(mode="single", channel=5)
     midi.translate([on(1, 67, "D"), on(2, 74, "A")])
@@ -153,6 +158,7 @@ def test_a_tuning_found_by_ear_goes_into_the_bend():
     assert [m.pitch / 40.96 for m in messages(sent) if m.type == "pitchwheel"] == pytest.approx([23.4], abs=0.5)
 
 
-def test_in_mpe_a_program_goes_on_the_master_channel_too():
-    sent = translator(mode="mpe", switches={"D": Switch(program=41)}).translate([on(1, 67, "D")])
+def test_in_mpe_programs_and_switches_go_on_the_master_channel_too():
+    sent = translator(mode="mpe", switches={"D": Switch(program=41, control=58)}).translate([on(1, 67, "D")])
+    assert {(1, 58, 127), (2, 58, 127)} <= set(controls(sent))
     assert [m.channel for m in messages(sent) if m.type == "program_change"] == [0, 1]

@@ -106,7 +106,7 @@ class MidiTranslator:
         first = next((e for i in later if isinstance(e := events[i], Expression) and e.id == event.id), None)
         fingering = (event.string, event.finger, event.position)
         note = _Note(
-            self._channel_for(event.string, ending),
+            self._channel_for(event, ending),
             event.pitch,
             event.pitch,
             event.velocity,
@@ -125,14 +125,16 @@ class MidiTranslator:
         self._send_dynamics(note)
         self._strike(note)
 
-    def _channel_for(self, string: str, ending: set[int]) -> int:
+    def _channel_for(self, event: NoteOn, ending: set[int]) -> int:
         busy = {note.channel for number, note in self._notes.items() if number not in ending}
-        if self._midi.mode == "mpe":  # the channel that has rested longest, so that no release gets bent
-            channel = min(self._channels, key=lambda channel: channel in busy)
+        if self._midi.mode == "mpe":
+            # The free channel that has rested longest, but a key goes back to its own, or it would chorus with itself.
+            channel = min(self._channels, key=lambda each: (each in busy, self._sent.get((each, "key")) != event.pitch))
+            self._sent[channel, "key"] = event.pitch
             self._channels.remove(channel)
             self._channels.append(channel)
             return channel
-        own = min(self._config.instrument.number_of(string), len(self._channels)) - 1
+        own = min(self._config.instrument.number_of(event.string), len(self._channels)) - 1
         # Two notes on a channel would share one bend, so the second borrows the nearest free string's.
         return self._channels[min(range(len(self._channels)), key=lambda i: (self._channels[i] in busy, abs(i - own)))]
 
@@ -197,7 +199,7 @@ class MidiTranslator:
                 self._emit("program_change", _MPE_MASTER, program=switch.program - 1)
             self._emit("program_change", channel, program=switch.program - 1)
         if switch.control is not None:
-            self._emit("control_change", channel, control=switch.control, value=switch.value)
+            self._describe(note, switch.control, switch.value)
         if switch.key is not None:
             self._emit("note_on", channel, note=switch.key, velocity=100)
             self._emit("note_off", channel, note=switch.key, velocity=64)
