@@ -1,20 +1,29 @@
 """The engine with one stage left out.
 
-    python -m benchmarks.ablation
+    python -m benchmarks.ablation CORPUS
 
-That prints the pitch error through a synthetic slide and vibrato. `benchmarks.notes --ablation` scores the notes.
+That prints the pitch error through a synthetic slide and vibrato, and scores double stops mixed from real single notes.
+`benchmarks.notes --ablation` scores the notes of the takes.
 """
+
+import sys
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks.scoring import print_table
+from rtviolin.outputs.notes import NoteCollector
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.notes.settings import PatienceSettings
 from rtviolin_engine.pitch import to_hz, to_pitch
 from rtviolin_engine.stages import Stages
+from training import rooms
+from training.strings import labelled_notes
 
 FIT_DELAY_SECONDS = 0.032  # to the middle of the window
+INTERVALS = {"thirds to sixths": (3, 4, 5, 7, 8, 9), "octaves": (12,)}
+PAIRS = 50
 
 
 class FixedTemplates:
@@ -82,5 +91,31 @@ def pitch_figures(stages):
     return figures
 
 
+def double_stops(corpus, intervals):
+    """Notes of neighbouring strings: their pitches, how much louder the upper one is in decibels, and their sound."""
+    random, notes = np.random.default_rng(0), labelled_notes(corpus)
+    pairs = [(a, b) for a in notes for b in notes if b[0] == a[0] + 1 and b[1] - a[1] in intervals]
+    for index in random.permutation(len(pairs))[:PAIRS]:
+        lower, upper = (np.pad(sound, (0, RATE_HZ))[:RATE_HZ] for _, _, sound in pairs[index])
+        louder_db = random.uniform(-6, 6)
+        sound = lower / rooms.rms(lower) + rooms.gain(louder_db) * upper / rooms.rms(upper)
+        yield [pitch for _, pitch, _ in pairs[index]], louder_db, 0.05 * sound
+
+
+def double_stop_figures(corpus, stages):
+    figures, misses_db = {}, []
+    for name, intervals in INTERVALS.items():
+        found = []
+        for pitches, louder_db, sound in double_stops(corpus, intervals):
+            engine = Engine(RATE_HZ, _stages=stages)
+            notes = {note.on.pitch: note for note in NoteCollector().take(engine.process(sound) + engine.flush())}
+            found.append(set(pitches) <= set(notes))
+            if found[-1] and name != "octaves":
+                misses_db.append(notes[pitches[1]].level_db - notes[pitches[0]].level_db - louder_db)
+        figures[f"{name}: both heard, %"] = 100 * np.mean(found)
+    return figures | {"balance: median error, dB": np.median(np.abs(misses_db))}
+
+
 if __name__ == "__main__":
-    print_table({name: pitch_figures(stages) for name, stages in VARIANTS.items()})
+    corpus = Path(sys.argv[1])
+    print_table({name: pitch_figures(each) | double_stop_figures(corpus, each) for name, each in VARIANTS.items()})
