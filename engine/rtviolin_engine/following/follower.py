@@ -85,7 +85,7 @@ class Follower:
 
     def hear(self, voice: Voice, now: float) -> list[Event]:
         self._attack, self._note_seconds = (0.0, 0, 0.0), now
-        self._observe(voice, voice.pitch, voice.start_seconds, self._settings.trill_doubt * self._is_trill(voice))
+        self._observe(voice, voice.pitch, voice.start_seconds, 0.0)
         self._rest_seconds = 0.0
         return [*self.tell(now), *self._matches(now)]
 
@@ -137,7 +137,7 @@ class Follower:
         return True
 
     def _coast(self, now: float) -> bool:
-        """A note under a held one is often too soft to hear, so there the place moves on by the tempo."""
+        """A note under a held one, or in a pulse on one pitch, is often too soft to hear, so there the place moves on by the tempo."""
         layout, chord = self.layout, self.chord
         if (
             chord + 1 == len(layout)
@@ -167,13 +167,16 @@ class Follower:
         written_rest = layout.seconds[min(self.chord + 1, len(layout) - 1)] - layout.end_seconds[self.chord]
         paused = self._rest_seconds > settings.pause_seconds + self.pace * max(written_rest, 0.0)
         jump = (self._next_jump or (settings.jump_after_pause if paused else settings.jump)) if voice else 0.0
+        trilling = bool(voice and self._is_trill(voice))
         self._next_jump = None if voice else self._next_jump
         landings = self._landing_weights * self._nearness[len(layout) - self.chord :][: len(layout)]
         if self.ensemble:
             landings = landings / landings.sum() + (near := self.ensemble.belief_near(layout.seconds, 0.4))
             jump = max(jump, 0.1 * self.ensemble.confidence) if near[self.chord : self.chord + 2].sum() < 0.01 else jump
         self._recent.append(
-            _Heard(voice, *hypotheses.observe(pitch, seconds, doubt, jump, landings / landings.sum(), self.chord))
+            _Heard(
+                voice, *hypotheses.observe(pitch, seconds, doubt, trilling, jump, landings / landings.sum(), self.chord)
+            )
         )
         beliefs = hypotheses.state[BELIEF]
         best, first = int(beliefs.argmax()), max(0, self.chord - 1)

@@ -27,7 +27,7 @@ class Hypotheses:
         self.state[BELIEF, chord], self.state[PACE], self.state[ENTERED] = 1.0, pace, -1e3
 
     def observe(
-        self, pitch: int, seconds: float, doubt: float, jump: float, landings: Array, best: int
+        self, pitch: int, seconds: float, doubt: float, trilling: bool, jump: float, landings: Array, best: int
     ) -> tuple[Array, Array]:
         """Take a note. `doubt` weighs the story that there was none; `landings` is where a jump would land.
 
@@ -39,7 +39,7 @@ class Hypotheses:
         _step(
             self.state, self._next, origins, verdicts, layout.relations[pitch], layout.seconds, layout.is_grace,
             layout.is_trilled, layout.branches, landings, jumping / (1 - jump), best, pitch, seconds, doubt,
-            settings.odds,
+            trilling, settings.odds,
         )  # fmt: skip
         self.state, self._next = self._next, self.state
         elsewhere = (self.elsewhere + settings.leave + jump / 10) * (settings.other_music + doubt)
@@ -73,7 +73,7 @@ def _timing(elapsed: float, expected: float, odds: Odds) -> tuple[float, float]:
 def _step(
     old: Array, new: Array, origins: Array, verdicts: Array, relations: Array, printed: Array, is_grace: Array,
     is_trilled: Array, branches: Array, landings: Array, jumping: float, best: int, pitch: int, now: float,
-    doubt: float, odds: Odds,
+    doubt: float, trilling: bool, odds: Odds,
 ) -> None:  # fmt: skip
     """One step of the forward algorithm: stay, move on past up to three missed chords, take a repeat, or jump."""
     count, bit = len(printed), 1 << pitch % 48
@@ -93,6 +93,8 @@ def _step(
             chance, verdict = odds.ornament, RIGHT
         elif relation in (STRUCK, HELD):
             chance = odds.again
+        if trilling and relation >= NEAR:
+            chance = max(chance, odds.unprinted_trill)
         if _offer(new, origins, verdicts, origin, belief * (chance + doubt), origin, verdict):
             new[ENTERED, origin], new[PACE, origin], new[HEARD, origin] = old[ENTERED, origin], pace, heard | bit
         for chord in range(origin + 1, min(count, origin + 2 + _MOST_MISSED)):

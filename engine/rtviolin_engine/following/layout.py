@@ -1,7 +1,7 @@
 """The violin part as the follower reads it: a row of chords, most of which are single notes."""
 
 from collections import defaultdict
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -38,11 +38,16 @@ class Layout:
         self.starts_bar = np.isin(self.quarters, [bar.quarter for bar in score.bars])
         self.pitches = [[notes[index].pitch for index in members] for members in self.members]
         self.relations = self._relate(score, spans[:, 1])
-        self.is_veiled = (self.relations == HELD).any(axis=0)  # it begins under a note that goes on
+        self.is_veiled = (self.relations == HELD).any(axis=0) | self._pulses()  # its start may well go unheard
         self.branches = self._branch(score)
 
     def __len__(self) -> int:
         return len(self.members)
+
+    def _pulses(self) -> np.ndarray:
+        """The chords that only repeat pitches, in a run of at least three."""
+        repeats = np.array([False, *(set(after) <= set(before) for before, after in pairwise(self.pitches))])
+        return repeats & (np.roll(repeats, 1) | np.roll(repeats, -1))
 
     def _relate(self, score: Score, end_seconds: np.ndarray) -> np.ndarray:
         """A row for each pitch, a column for each chord."""

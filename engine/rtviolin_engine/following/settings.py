@@ -14,6 +14,7 @@ class Odds(NamedTuple):
     near_extra: float = 0.008
     again: float = 0.03  # a second attack on a sounding pitch
     ornament: float = 0.4
+    unprinted_trill: float = 0.3
     chord: float = 0.7
     roll_seconds: float = 0.17
     missed: float = 0.08
@@ -45,8 +46,7 @@ class FollowSettings:
     accompanied_faint_doubt: float = 3.0  # there, real notes are often faint
     same_attack_seconds: float = 0.28
     trill_seconds: float = 0.3
-    trill_doubt: float = 0.15
-    coasting_slack: float = 1.05
+    coasting_slack: float = 1.1
     trust: float = 0.3  # below this confidence the score gives no hints
     match_lag_notes: int = 3
     hint_back_seconds: float = 0.2
