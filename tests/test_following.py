@@ -104,3 +104,15 @@ def test_warping_in_a_band_finds_the_path_of_the_whole_table():
     written /= np.linalg.norm(written, axis=1, keepdims=True)
     heard = written[(np.arange(1400) * 0.85).astype(int)]
     assert np.array_equal(warp(heard, written, 200_000), warp(heard, written))
+
+
+def test_it_stays_on_a_note_with_a_trill_that_is_not_printed():
+    score = score_of([71, 72, 71, 72, *TUNE[:8], 71, 60], 0.5)
+    trill = melody([71, 72] * 10, 0.09, gap_seconds=0, slurred=True)
+    events = hear(np.r_[melody([71, 72, 71, 72, *TUNE[:8]]), trill], score=score)
+    assert set(indices(events)[13:]) == {12}
+
+
+def test_it_moves_on_through_repeated_notes_that_run_together():
+    sound = synthesise([*(Tone(0.3 * i, 0.27, TUNE[i]) for i in range(6)), Tone(1.8, 1.15, 60)], RATE_HZ)
+    assert indices(hear(sound, score=score_of([*TUNE[:6], 60, 60, 60, 60, 70], 0.5)))[-1] == 9
