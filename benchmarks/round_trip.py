@@ -14,7 +14,7 @@ from scipy.signal import fftconvolve
 import rtviolin
 from benchmarks.scoring import print_table
 from benchmarks.soundfont import render
-from rtviolin.outputs.files import MidiFileOutput
+from rtviolin.outputs.midi_file import MidiFileOutput
 from rtviolin.outputs.notes import NoteCollector
 from rtviolin.settings import Config, MidiSettings
 from training.corpus import read_mono, rows

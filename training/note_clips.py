@@ -12,7 +12,8 @@ from rtviolin_engine.notes.spectrum import Spectrum
 from training import rooms
 from training.corpus import numbers, read_at_engine_rate, rows
 from training.phrases import Note, accompany, compose
-from training.players import Player, load_samples, play_accompaniment, read_sample
+from training.players import Player, play_accompaniment
+from training.samples import load_samples, read_sample
 
 FRAMES = 640
 SECONDS = (FRAMES + 1) * HOP_SECONDS

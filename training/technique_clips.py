@@ -15,7 +15,8 @@ from training import rooms
 from training.corpus import read_at_engine_rate, rows
 from training.note_clips import load_takes
 from training.phrases import compose
-from training.players import Player, load_samples, named_pitch
+from training.players import Player
+from training.samples import load_samples, named_pitch
 
 BOWED = len(TECHNIQUES)  # the label of playing that is détaché, accented or spiccato, and nobody said which
 FOLDS = 4

@@ -4,20 +4,7 @@ import math
 
 _RATIOS = {
     "Equal": [2 ** (step / 12) for step in range(12)],
-    "Pythagorean": [
-        1,
-        256 / 243,
-        9 / 8,
-        32 / 27,
-        81 / 64,
-        4 / 3,
-        729 / 512,
-        3 / 2,
-        128 / 81,
-        27 / 16,
-        16 / 9,
-        243 / 128,
-    ],
+    "Pythagorean": [1.5**fifths / 2 ** (7 * fifths // 12) for fifths in sorted(range(-5, 7), key=lambda n: 7 * n % 12)],
     "Just": [1, 16 / 15, 9 / 8, 6 / 5, 5 / 4, 4 / 3, 45 / 32, 3 / 2, 8 / 5, 5 / 3, 9 / 5, 15 / 8],
 }
 TEMPERAMENTS = tuple(_RATIOS)

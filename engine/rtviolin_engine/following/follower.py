@@ -137,7 +137,7 @@ class Follower:
         return True
 
     def _coast(self, now: float) -> bool:
-        """A note under a held one, or in a pulse on one pitch, is often too soft to hear, so there the place moves on by the tempo."""
+        """Under a held note, or in a pulse on one pitch, starts go unheard, so the place moves on by the tempo."""
         layout, chord = self.layout, self.chord
         if (
             chord + 1 == len(layout)

@@ -1,7 +1,7 @@
 """Turns beliefs about each pitch into notes that begin and end."""
 
 from collections.abc import Iterator
-from itertools import count, pairwise
+from itertools import count
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.notes.evidence import Witnesses, log_odds
 from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES, clarity_at, is_accompanied
 from rtviolin_engine.notes.floor import NoiseFloor
-from rtviolin_engine.notes.naming import true_pitch
+from rtviolin_engine.notes.naming import is_gliding, true_pitch
 from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING, SOUNDING
 from rtviolin_engine.notes.octaves import OctaveCheck
 from rtviolin_engine.notes.patience import Candidate, Patience
@@ -88,7 +88,7 @@ class NoteDecisions:
 
     def _follow(self, voice: Voice, beliefs: Array, accompanied: bool, now: float) -> None:
         settings = self._settings
-        if self._is_gliding(voice):
+        if is_gliding(voice, self._naming):
             reached = voice.pitch + round(voice.recent_cents[-1] / 100)
             free = self._columns[0] <= reached - LOWEST_PITCH < self._columns[1] and not self._voice_at(reached)
             # The network hears through a wide vibrato, which can pass for a slide for half a cycle.
@@ -98,7 +98,7 @@ class NoteDecisions:
         belief = beliefs.item(SOUNDING, column)
         if voice.hidden and self._voice_at(voice.pitch - 12):
             belief = max(belief, beliefs[SOUNDING, column - 12])
-        if belief < settings.held_belief and self._is_gliding(voice):  # between two semitones, they share it
+        if belief < settings.held_belief and is_gliding(voice, self._naming):  # between two semitones, they share it
             belief = beliefs[SOUNDING, max(0, column - 1) : column + 2].sum()
         quiet = beliefs.item(BEGINNING, column) < settings.rearm_belief
         voice.armed = quiet or (voice.armed and now > voice.safe_seconds)
@@ -108,15 +108,6 @@ class NoteDecisions:
             voice.doubtful_frames += 1
         else:
             voice.doubtful_frames, voice.heard_seconds = 0, now
-
-    def _is_gliding(self, voice: Voice) -> bool:
-        """The pitch has left the note, slowly and in one direction: neither a finger's step nor vibrato."""
-        cents, frames = voice.recent_cents, self._settings.glide_frames
-        if len(cents) <= frames or (abs(cents[-1]) < 45 and voice.home_pitch == voice.pitch):
-            return False
-        direction = 1 if cents[-1] > cents[-1 - frames] else -1
-        steps = [direction * (b - a) / 3 for a, b in pairwise(cents[-1 - back] for back in range(frames, -1, -3))]
-        return min(steps) > 0.2 and max(steps) < 100 * self._settings.glide_step_semitones
 
     def _voice_at(self, pitch: int) -> Voice | None:
         return next((voice for voice in self.voices if voice.home_pitch == pitch), None)
@@ -143,13 +134,13 @@ class NoteDecisions:
         lead = log_odds(min(sounding, beginning)) - self._bar
         if same:
             ready = same.armed and now > max(same.stroke_seconds + settings.shortest_seconds, same.safe_seconds)
-            return ready and not self._is_gliding(same) and lead > settings.repeat_margin
+            return ready and not is_gliding(same, self._naming) and lead > settings.repeat_margin
         lead += settings.each_likely_frame * max(0, self._likely_frames[column] - 1)
         if self._creeping[column] >= settings.creeping_sum:
             lead = max(lead, self._creeping[column] - settings.creeping_sum - max(self._bar, 0))
         for voice in self.voices:
             if abs(voice.home_pitch - pitch) == 1:
-                if self._is_gliding(voice) or beliefs[SOUNDING, voice.home_pitch - LOWEST_PITCH] > sounding:
+                if is_gliding(voice, self._naming) or beliefs[SOUNDING, voice.home_pitch - LOWEST_PITCH] > sounding:
                     return False
                 lead -= settings.neighbour_margin
         if (beliefs[:AGE, max(0, column - 1) : column + 2].min(axis=0) > settings.rival_belief).sum() > 1:
@@ -192,7 +183,7 @@ class NoteDecisions:
             self.voices[-1].hidden = self.voices[-1] is not voice
             return changes
         pitch = true_pitch(voice, self._naming)
-        if pitch != voice.pitch and first <= pitch - LOWEST_PITCH < end and not self._is_gliding(voice):
+        if pitch != voice.pitch and first <= pitch - LOWEST_PITCH < end:
             voice.home_pitch = voice.pitch
             return list(self._begin(pitch - LOWEST_PITCH, now, beliefs, voice.a4_hz, now))
         return []

@@ -58,13 +58,14 @@ class DecisionSettings:
     slur_dip_db: float = 5.0
     slur_frames: int = 10
     waiting_belief: float = 0.3
-    glide_frames: int = 12
-    glide_step_semitones: float = 0.16
     most_voices: int = 4
 
 
 @dataclass(frozen=True)
 class NamingSettings:
+    glide_frames: int = 12
+    glide_cents_per_frame: tuple[float, float] = (0.2, 16.0)
+    left_cents: float = 45.0
     look_frames: int = 40
     centred_cents: float = 38.0
     misnamed_cents: tuple[float, float] = (58.0, 125.0)
