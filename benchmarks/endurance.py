@@ -85,7 +85,7 @@ def start():
     for how in (signal.SIGINT, signal.SIGTERM):
         with tempfile.TemporaryDirectory() as folder, Rig(folder) as rig:
             rig.start_server()
-            began, live = time.perf_counter(), rig.live("--midi", "virtual")
+            began, live = time.perf_counter(), rig.live("--midi", "virtual", patient=False)
             listening = time.perf_counter() - began
             rig.server.stop(signal.SIGKILL)
             began = time.perf_counter()

@@ -34,9 +34,8 @@ def main():
     sound = np.tile(phrase, max(1, round(2 * minutes)))
     with tempfile.TemporaryDirectory() as folder, Rig(folder, BLOCK_SAMPLES) as rig:
         receiver = rig.start_server().receiver()
-        live = rig.live(
-            "--midi", "virtual", "--osc", receiver.address, "--no-display", "--record", Path(folder, "take")
-        )
+        options = ["--midi", "virtual", "--osc", receiver.address, "--record", Path(folder, "take")]
+        live = rig.live(*options, "--no-display", patient=False)
         player = rig.player(sound)
         player.start()
         block_walls = player.wait(120 * minutes + 60)

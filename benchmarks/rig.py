@@ -207,8 +207,14 @@ class Rig(ExitStack):
     def rtviolin(self, *arguments):
         return self.run(sys.executable, "-m", "rtviolin", *arguments)
 
-    def live(self, *arguments):
-        program = self.rtviolin("live", "--input", "system JACK", *arguments)
+    def patient_options(self):
+        """With these, a computer that is busy for a moment drops no sound."""
+        (path := self.folder / "patient.toml").write_text("[input]\nmost_backlog_seconds = 5\nlost_after_seconds = 3")
+        return "--config", path
+
+    def live(self, *arguments, patient=True):
+        options = self.patient_options() if patient else ()
+        program = self.rtviolin("live", "--input", "system JACK", *options, *arguments)
         program.says("Listening")
         return program
 

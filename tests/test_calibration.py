@@ -74,8 +74,7 @@ def lesson_on_two_strings():
 
 
 def test_guided_calibration_on_a_real_server(rig, tmp_path):
-    (tmp_path / "patient.toml").write_text("[input]\nmost_backlog_seconds = 5")
-    options = ["--instrument", two_strings(tmp_path), "--config", tmp_path / "patient.toml"]
+    options = ["--instrument", two_strings(tmp_path), *rig.patient_options()]
     guide = rig.rtviolin("calibrate", "--input", "system JACK", *options, "--output", tmp_path / "mine.profile")
     guide.says("Play A4")
     rig.player(lesson_on_two_strings(), midi_source="").start()

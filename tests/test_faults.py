@@ -41,7 +41,7 @@ def plays_on(rig, live):
 
 def test_when_jack_dies_notes_end_and_it_comes_back(rig):
     receiver = rig.receiver()
-    live = rig.live("--midi", "virtual", "--osc", receiver.address)
+    live = rig.live("--midi", "virtual", "--osc", receiver.address, patient=False)
     player = play(rig, LONG_NOTE)
     wait_until(lambda: receiver.arguments("note_on"), "the note")
     rig.server.stop(signal.SIGKILL)
@@ -111,7 +111,7 @@ def test_a_full_disk_stops_only_the_recording(rig, tmp_path):
 
 def test_a_stalled_worker_drops_the_backlog_and_keeps_the_clock(rig):
     receiver = rig.receiver()
-    live = rig.live("--midi", "virtual", "--osc", receiver.address)
+    live = rig.live("--midi", "virtual", "--osc", receiver.address, patient=False)
     player = play(rig, np.r_[melody([71], 1.2, RATE_HZ), np.zeros(2 * RATE_HZ), melody([74], rate_hz=RATE_HZ)])
     wait_until(lambda: note_ons(player), "the note")
     live.process.send_signal(signal.SIGSTOP)

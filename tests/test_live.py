@@ -31,8 +31,7 @@ def test_live_sends_the_notes_that_analyze_gives(rig, tmp_path):
     ]
     expected = [event for event in events if event["type"] == "note_on"]
     receiver = rig.receiver()
-    (tmp_path / "patient.toml").write_text("[input]\nmost_backlog_seconds = 5")  # a busy computer must drop nothing
-    live = rig.live("--midi", "virtual", "--osc", receiver.address, "--config", tmp_path / "patient.toml")
+    live = rig.live("--midi", "virtual", "--osc", receiver.address)
     player = rig.player(sound)
     player.start()
     player.wait()
