@@ -17,8 +17,7 @@ from training.samples import load_samples, read_sample
 
 FRAMES = 640
 SECONDS = (FRAMES + 1) * HOP_SECONDS
-UNKNOWN, SOMEWHERE = 255, 2  # targets beside 0 and 1; the second means 1 in some frame of its run
-SURE_DOUBT_SECONDS, MOST_DOUBT_SECONDS = 0.05, 0.25
+UNKNOWN = 255
 TIMES = (np.arange(FRAMES) + 1) * HOP_SECONDS
 HELD_OUT_TAKES = "bwv1003"  # all that one of the two players recorded
 HELD_OUT_PITCHES = range(1, 128, 4)
@@ -34,9 +33,7 @@ def load_takes(corpus, keep):
             for note in notes:
                 together = np.sum((labels[:, 0] < note.start + 0.02) & (labels[:, 1] > note.start + 0.02))
                 note.sure_end = together == 1 and note.end - note.start < 0.4
-                # The machine's alignment is loosest in chords and slow music.
-                length = np.median(np.diff(labels[np.abs(labels[:, 0] - note.start) < 1.5, :2]))
-                note.doubt_seconds = min(max(0.072 if together > 2 else 0.036, length / 4), MOST_DOUBT_SECONDS)
+                note.doubt_seconds *= 2 if together > 2 else 1
             takes.append((read_at_engine_rate(corpus / row["audio"]), notes))
     return takes
 
@@ -190,10 +187,7 @@ def targets_for(notes):
         sounding[(age >= heard) & (age < left)] = 1
         beginning[(age > -doubt - 0.016) & (age <= -doubt)] = 0
         beginning[(age > -doubt) & (age < (heard + 0.1 if note.sure_strokes else length))] = UNKNOWN
-        if doubt < SURE_DOUBT_SECONDS:
-            beginning[(age >= heard) & (age < heard + max(0.024, 0.056 - doubt))] = 1
-        else:
-            beginning[(age > 0.03 - doubt) & (age < heard + 0.04)] = SOMEWHERE
+        beginning[(age >= heard) & (age < heard + max(0.024, 0.056 - doubt))] = 1
         if note.glide[2]:
             distance = np.abs(np.arange(f.PITCHES) - (column + note.glided(age))[:, None])
             during = (age >= heard) & (age < length + 0.016)

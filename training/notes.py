@@ -16,7 +16,7 @@ from torch.nn import functional
 from rtviolin_engine.notes import network as net
 from rtviolin_engine.notes.features import PITCHES, TAPS
 from training.corpus import joined, save_model
-from training.note_clips import FRAMES, SOMEWHERE, UNKNOWN, ClipMaker
+from training.note_clips import FRAMES, UNKNOWN, ClipMaker
 
 CLIPS_IN_A_FILE = 100
 CLIPS_IN_A_BATCH = 8
@@ -109,17 +109,7 @@ def _batch(random, files, inputs):
     return [torch.from_numpy(array) for array in arrays]
 
 
-def _place_loose_beginnings(logits, beginnings):
-    """Where a label is loose, the note began in the frames that the network itself finds likeliest."""
-    loose = beginnings == SOMEWHERE
-    scores = logits.detach().masked_fill(~loose, -torch.inf).T
-    best = (scores == functional.max_pool1d(scores, 65, 1, 32)) & loose.T
-    chosen = functional.max_pool1d(best.float(), 3, 1, 1).T > 0
-    return torch.where(loose, torch.where(chosen, 1, UNKNOWN), beginnings)
-
-
 def _losses(logits, targets, weights):
-    targets[..., 1] = _place_loose_beginnings(logits[..., 1], targets[..., 1])
     known, values = (targets != UNKNOWN) * weights[:, None], targets.float()
     surprise = functional.binary_cross_entropy_with_logits(
         logits[..., :2], values[..., :2].clamp(max=1), reduction="none"
