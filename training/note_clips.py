@@ -18,6 +18,7 @@ from training.samples import load_samples, read_sample
 FRAMES = 640
 SECONDS = (FRAMES + 1) * HOP_SECONDS
 UNKNOWN = 255
+EARLY_SECONDS = 0.024
 TIMES = (np.arange(FRAMES) + 1) * HOP_SECONDS
 HELD_OUT_TAKES = "bwv1003"  # all that one of the two players recorded
 HELD_OUT_PITCHES = range(1, 128, 4)
@@ -188,6 +189,9 @@ def targets_for(notes):
         beginning[(age > -doubt - 0.016) & (age <= -doubt)] = 0
         beginning[(age > -doubt) & (age < (heard + 0.1 if note.sure_strokes else length))] = UNKNOWN
         beginning[(age >= heard) & (age < heard + max(0.024, 0.056 - doubt))] = 1
+        if doubt > EARLY_SECONDS:  # left free for that long, the network would drift late on real sound
+            early = (age >= heard - EARLY_SECONDS) & (age < heard)
+            sounding[early] = beginning[early] = 1
         if note.glide[2]:
             distance = np.abs(np.arange(f.PITCHES) - (column + note.glided(age))[:, None])
             during = (age >= heard) & (age < length + 0.016)
