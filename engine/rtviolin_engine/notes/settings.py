@@ -43,8 +43,8 @@ class DecisionSettings:
     likely_belief: float = 0.35
     each_likely_frame: float = 0.2  # a belief that lasts need not be as strong
     rearm_belief: float = 0.2
-    creeping_belief: float = 0.55  # a note with no attack begins once its belief has summed up beyond this
-    creeping_sum: float = 2.5
+    creeping_belief: float = 0.7  # a note with no attack begins once its belief has summed up beyond this
+    creeping_sum: float = 1.5
     held_belief: float = 0.7
     ending_belief: float = 0.25
     ending_frames: int = 7
