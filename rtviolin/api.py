@@ -12,7 +12,7 @@ from rtviolin_engine.fingering.plan import Planner
 from rtviolin_engine.fingering.styles import moves_for
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
-from rtviolin_engine.timbre.string_model import Profile
+from rtviolin_engine.strings.profile import Profile
 
 
 @cache

@@ -9,11 +9,10 @@ from scipy.signal import lfilter
 
 import rtviolin
 from benchmarks.rig import RATE_HZ as RIG_RATE_HZ
+from rtviolin.analysis.scales import SCALE_SEMITONES, Lesson
 from rtviolin.formats.config import load_instrument
 from rtviolin.formats.labels import read_labels
-from rtviolin.live.lesson import SCALE_SEMITONES, Lesson
 from rtviolin.settings import Config
-from rtviolin_engine.fingering.hands import HARMONIC, hands_for
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.timbre.settings import StringSettings
 from rtviolin_engine.timbre.strings import StringListener
@@ -136,4 +135,4 @@ def test_a_mutated_profile_gives_a_result_or_an_error(tmp_path, data):
 def test_a_harmonic_informs_the_fingering():
     listener, voice = StringListener(VIOLIN, None, 15000, StringSettings()), Voice(1, 88, 0.0, 440.0, 88)
     voice.technique = "harmonic"
-    assert hands_for(VIOLIN, 88)[listener.end(voice).argmin(), HARMONIC]
+    assert listener.end(voice).harmonic

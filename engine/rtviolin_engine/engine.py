@@ -6,24 +6,22 @@ import numpy as np
 
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event, Expression, NoteOff, NoteOn
-from rtviolin_engine.fingering.live import LiveFingering
-from rtviolin_engine.fingering.plan import Adviser, Planner
-from rtviolin_engine.fingering.styles import moves_for
-from rtviolin_engine.following.follower import Follower
 from rtviolin_engine.following.hints import Hints
 from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Framer
 from rtviolin_engine.instrument import Instrument
+from rtviolin_engine.interpreter import Interpreter
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.decisions import NoteDecisions
 from rtviolin_engine.notes.features import LOWEST_PITCH, Features
+from rtviolin_engine.notes.naming import has_slid
 from rtviolin_engine.notes.settings import TuningSettings
 from rtviolin_engine.notes.spectrum import Spectrum
 from rtviolin_engine.notes.tuning import Tuning
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
+from rtviolin_engine.strings.profile import Profile
 from rtviolin_engine.timbre.expression import ExpressionMeter, implied_a4_hz
-from rtviolin_engine.timbre.string_model import Profile
 from rtviolin_engine.timbre.strings import StringListener
 from rtviolin_engine.timbre.technique import TechniqueListener
 from rtviolin_engine.voice import Voice
@@ -59,16 +57,19 @@ class Engine:
         self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker)
         self._technique = TechniqueListener(stages.technique_model(), stages.technique, stages.vibrato)
         self._strings = StringListener(settings.instrument, profile, self._framer.bandwidth_hz, stages.strings)
-        moves = moves_for(settings.instrument, settings.fingering)
-        self._fingering = LiveFingering(moves, settings.fingering, stages.habits)
-        self._adviser = Adviser(Planner(score, moves, settings.fingering)) if score else None
-        self._follower = Follower(score, stages.following) if score else None
-        self._hints = Hints(self._follower, stages.following) if self._follower else None
+        self._interpreter = Interpreter(score, settings, stages)
+        self._hints = Hints(follower, stages.following) if (follower := self._interpreter.follower) else None
+        self._last: Voice | None = None
+        self._profile = profile
 
     @property
     def a4_hz(self) -> float:
         """The tuning in use."""
         return self._tuning.a4_hz
+
+    def learned_profile(self) -> Profile | None:
+        """The profile that it was given, with what it has learned of this violin since. None while it knows nothing."""
+        return self._profile
 
     def process(self, block: Array) -> list[Event]:
         """Take mono samples, and return what became known during them."""
@@ -81,7 +82,7 @@ class Engine:
         """End every note and settle every fingering. The engine can go on afterwards."""
         now, events = self._framer.input_seconds, list[Event]()
         self._announce(self._decisions.flush(now), events)
-        events += self._fingering.flush(now)
+        events += self._interpreter.flush(now)
         self._framer.frame[:] = 0
         for stage in (self._spectrum, self._proposer, self._decisions, self._technique):
             stage.reset()
@@ -93,15 +94,9 @@ class Engine:
         self._framer.skip(samples)
         return events
 
-    def go_to_bar(self, bar: int | None = None) -> list[Event]:
-        """Expect the player at a printed bar, or with no bar, start afresh from the top."""
-        if not (self.score and self._follower):
-            raise Error("There is no score to move in. Give one with --score.")
-        if bar is None:
-            self._follower.reset()
-        else:
-            self._follower.go_to(self.score.quarter_of_bar(bar))
-        return self._follower.tell(self._framer.frame_seconds)
+    def go_to_bar(self, bar: int | None = None, movement: int | None = None) -> list[Event]:
+        """Expect the player at a printed bar, or with neither bar nor movement, start afresh from the top."""
+        return self._interpreter.go_to_bar(bar, movement, self._framer.frame_seconds)
 
     def _hear(self, frame: Array, now: float, events: list[Event]) -> None:
         level_db, magnitudes, a4_hz = self._spectrum.process(frame), self._spectrum.magnitudes, self._tuning.a4_hz
@@ -119,21 +114,19 @@ class Engine:
                 Expression(now, voice.id, harmonics.hz, voice.recent_cents[-1], voice.level_db, harmonics.brightness)
             )
             if (evidence := self._strings.process(voice, magnitudes, len(voices) == 1)) is not None:
-                self._fingering.observe(voice, evidence)
+                self._interpreter.observe(voice.note, evidence)
         events += self._technique.process(voices, planes, beliefs, level_db, now)
-        if self._follower:
-            events += self._follower.process(beliefs, planes, level_db, bool(voices), now)
-        if not changes or not self._settings.fingering.lag_notes:  # the frame that announces a note has enough to do
-            revisions = self._fingering.process(now)
-            events += revisions
-            if self._adviser and self._follower and not revisions:
-                events += self._adviser.process(self._follower.next_note, self._fingering.hand, now)
+        events += self._interpreter.process(beliefs, planes, level_db, [v.note for v in voices], bool(changes), now)
 
     def _announce(self, changes: list[Voice], events: list[Event]) -> None:
+        later: list[Event] = []
+        now = self._framer.frame_seconds
         for voice in changes:
             if voice.end_seconds is None:
-                held = [other for other in self._decisions.voices if other is not voice]
-                hand = self._fingering.begin(voice, held)
+                held = [other.note for other in self._decisions.voices if other is not voice]
+                slid, self._last = bool(self._last and has_slid(self._last, voice)), voice
+                hand, places = self._interpreter.begin(voice.note, held, slid, now)
+                later += places
                 events.append(
                     NoteOn(
                         voice.start_seconds,
@@ -146,15 +139,13 @@ class Engine:
                 )
             else:
                 events.append(NoteOff(voice.end_seconds, voice.id))
-                self._fingering.observe(voice, self._strings.end(voice))
+                self._interpreter.observe(voice.note, self._strings.end(voice))
+                self._interpreter.end(voice.note, voice.end_seconds)
+                later += self._technique.end(voice, now)
                 self._stages.on_note_end(voice)
                 if a4_hz := implied_a4_hz(voice):
                     self._tuning.hear(a4_hz)
-        for voice in changes:
-            if voice.end_seconds is not None:
-                events += self._technique.end(voice, self._framer.frame_seconds)
-            elif self._follower:
-                events += self._follower.hear(voice, self._framer.frame_seconds)
+        events += later
 
 
 def _check_instrument(instrument: Instrument, profile: Profile | None) -> None:

@@ -43,7 +43,10 @@ class Expression(Event):
 
 @dataclass(frozen=True, slots=True)
 class Fingering(Event):
-    """How a note was most likely played. `confidence` is the probability of the string."""
+    """How a note was most likely played. `confidence` is the probability of the string, all things considered.
+
+    `heard` is that of each string, from the lowest up, by this note's sound alone.
+    """
 
     type: ClassVar[str] = "fingering"
     id: int
@@ -52,6 +55,7 @@ class Fingering(Event):
     position: int
     confidence: float
     final: bool
+    heard: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

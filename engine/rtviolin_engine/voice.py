@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from rtviolin_engine.events import Technique
 from rtviolin_engine.kernels import Array
+from rtviolin_engine.note import Note
 from rtviolin_engine.timbre.harmonic_fit import Harmonics
 from rtviolin_engine.timbre.vibrato import Vibrato
 
@@ -39,6 +40,8 @@ class Voice:
     technique: str = ""  # until the first answer
     vibrato: Vibrato = field(default_factory=Vibrato)
     told_technique: Technique | None = None
+
+    note: Note = field(init=False)
 
     @property
     def tremolo(self) -> bool:

@@ -12,7 +12,7 @@ from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event
 from rtviolin_engine.score import Score
-from rtviolin_engine.timbre.string_model import Profile
+from rtviolin_engine.strings.profile import Profile
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from rtviolin_engine.errors import Error
 if TYPE_CHECKING:
     from rtviolin.settings import Config
     from rtviolin_engine.score import Score
-    from rtviolin_engine.timbre.string_model import Profile
+    from rtviolin_engine.strings.profile import Profile
 
 ScoreFile = Annotated[Path | None, Option("--score", metavar="FILE", help="A MIDI or MusicXML score to follow.")]
 PartName = Annotated[

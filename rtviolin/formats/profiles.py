@@ -6,9 +6,9 @@ from typing import Any
 
 from rtviolin.formats.files import PathLike, decode_text, read_bytes, replacing, require_version
 from rtviolin_engine.errors import Error
+from rtviolin_engine.strings.profile import Profile, TaughtNote
 from rtviolin_engine.timbre.colour import COLOUR_SIZE
 from rtviolin_engine.timbre.harmonic_fit import PARTIALS
-from rtviolin_engine.timbre.string_model import Profile, TaughtNote
 
 PROFILE_VERSION = 1
 _FORMAT = "rtviolin profile"

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 
 from rtviolin.analysis.lessons import profile_of, summary
+from rtviolin.analysis.scales import INTRODUCTION, Lesson
 from rtviolin.api import Engine, warm_up
 from rtviolin.display.link import DisplayOutput, has_screen
 from rtviolin.formats import choices
@@ -15,7 +16,6 @@ from rtviolin.live.capture import Capture
 from rtviolin.live.commands import Commands
 from rtviolin.live.control import ControlListener
 from rtviolin.live.dispatch import Dispatcher
-from rtviolin.live.lesson import INTRODUCTION, Lesson
 from rtviolin.live.setup import Setup
 from rtviolin.live.worker import Worker
 from rtviolin.notices import notify

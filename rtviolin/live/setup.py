@@ -7,7 +7,7 @@ from rtviolin.formats.profiles import load_profile
 from rtviolin.formats.scores import load_score
 from rtviolin.settings import Config, override, parse_a4
 from rtviolin_engine.score import Score
-from rtviolin_engine.timbre.string_model import Profile
+from rtviolin_engine.strings.profile import Profile
 
 
 @dataclass(frozen=True)

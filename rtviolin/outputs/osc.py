@@ -38,7 +38,8 @@ class OscOutput(Output):
         for first in range(0, len(events), _MOST_IN_A_BUNDLE):
             bundle = OscBundleBuilder(IMMEDIATELY)
             for event in events[first : first + _MOST_IN_A_BUNDLE]:
-                values = (getattr(event, name) for name in FIELD_NAMES[event.type])
+                fields = (getattr(event, name) for name in FIELD_NAMES[event.type])
+                values = (value for each in fields for value in (each if isinstance(each, tuple) else [each]))
                 bundle.add_content(osc_message(f"{self.config.osc.prefix}/{event.type}", values))
             self._transmit(bundle.build().dgram)
 

@@ -12,7 +12,7 @@ class HabitSettings:
 
     double_stop_seconds: float = 0.08  # a shorter overlap is one note running into the next
     confidence_step: float = 0.2  # a smaller change is not worth a revision
-    slide_cents: float = 60.0
+    harmonic_gain: float = 14.0
     first_position_cost: float = 5.0  # of any other position, for a player who has never left it
     first_position_notes: tuple[int, int] = (16, 48)  # that cost grows between these counts of notes within reach
     head_start_notes: int = 40

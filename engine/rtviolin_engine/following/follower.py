@@ -12,10 +12,10 @@ from rtviolin_engine.following.hypotheses import BELIEF, ENTERED, EXTRA, PACE, H
 from rtviolin_engine.following.layout import Layout
 from rtviolin_engine.following.settings import ChromaSettings, FollowSettings
 from rtviolin_engine.kernels import Array
+from rtviolin_engine.note import Note
 from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
 from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING, SOUNDING
 from rtviolin_engine.score import Score
-from rtviolin_engine.voice import Voice
 
 _VERDICTS = ("right", "wrong", "extra")
 _CONFIDENCE_STEP = 0.15
@@ -24,7 +24,7 @@ _LONG_REST_SECONDS = 0.5
 
 @dataclass
 class _Heard:
-    voice: Voice | None  # None for a faint attack that made no note
+    note: Note | None  # None for a faint attack that made no note
     origins: Array
     verdicts: Array
     match: tuple[str, int | None] | None = None
@@ -83,9 +83,9 @@ class Follower:
             self._start_seconds if entered < 0 else min(layout.seconds[chord] + (now - entered) / self.pace, following)
         )
 
-    def hear(self, voice: Voice, now: float) -> list[Event]:
+    def hear(self, note: Note, now: float) -> list[Event]:
         self._attack, self._note_seconds = (0.0, 0, 0.0), now
-        self._observe(voice, voice.pitch, voice.start_seconds, 0.0)
+        self._observe(note, note.pitch, note.start_seconds, 0.0)
         self._rest_seconds = 0.0
         return [*self.tell(now), *self._matches(now)]
 
@@ -108,12 +108,12 @@ class Follower:
         bpm = round(self._score.bpm_at(self.quarter) / self.pace, 1)
         return [Place(now, self.quarter, *self._score.bar_and_beat(self.quarter), bpm, round(self.confidence, 3))]
 
-    def _is_trill(self, voice: Voice) -> bool:
+    def _is_trill(self, note: Note) -> bool:
         """Few scores print every trill, and MIDI files none."""
-        earlier = [heard.voice for heard in self._recent if heard.voice][-2:]
-        if len(earlier) < 2 or voice.start_seconds - earlier[1].start_seconds > self._settings.trill_seconds:
+        earlier = [heard.note for heard in self._recent if heard.note][-2:]
+        if len(earlier) < 2 or note.start_seconds - earlier[1].start_seconds > self._settings.trill_seconds:
             return False
-        return earlier[0].pitch == voice.pitch and 0 < abs(earlier[1].pitch - voice.pitch) <= 2
+        return earlier[0].pitch == note.pitch and 0 < abs(earlier[1].pitch - note.pitch) <= 2
 
     def _hear_faint_attack(self, beliefs: Array, now: float) -> bool:
         """A soft change of bow makes no note, but it is enough to move on if the score expects one just then."""
@@ -162,20 +162,20 @@ class Follower:
         self.quarter = max(self.quarter, float(math.floor(self._score.quarter_at(seconds))))
         return True
 
-    def _observe(self, voice: Voice | None, pitch: int, seconds: float, doubt: float) -> None:
+    def _observe(self, note: Note | None, pitch: int, seconds: float, doubt: float) -> None:
         settings, layout, hypotheses = self._settings, self.layout, self._hypotheses
         written_rest = layout.seconds[min(self.chord + 1, len(layout) - 1)] - layout.end_seconds[self.chord]
         paused = self._rest_seconds > settings.pause_seconds + self.pace * max(written_rest, 0.0)
-        jump = (self._next_jump or (settings.jump_after_pause if paused else settings.jump)) if voice else 0.0
-        trilling = bool(voice and self._is_trill(voice))
-        self._next_jump = None if voice else self._next_jump
+        jump = (self._next_jump or (settings.jump_after_pause if paused else settings.jump)) if note else 0.0
+        trilling = bool(note and self._is_trill(note))
+        self._next_jump = None if note else self._next_jump
         landings = self._landing_weights * self._nearness[len(layout) - self.chord :][: len(layout)]
         if self.ensemble:
             landings = landings / landings.sum() + (near := self.ensemble.belief_near(layout.seconds, 0.4))
             jump = max(jump, 0.1 * self.ensemble.confidence) if near[self.chord : self.chord + 2].sum() < 0.01 else jump
         self._recent.append(
             _Heard(
-                voice, *hypotheses.observe(pitch, seconds, doubt, trilling, jump, landings / landings.sum(), self.chord)
+                note, *hypotheses.observe(pitch, seconds, doubt, trilling, jump, landings / landings.sum(), self.chord)
             )
         )
         beliefs = hypotheses.state[BELIEF]
@@ -192,12 +192,12 @@ class Follower:
         events: list[Event] = []
         chord, lost = self.chord, self._hypotheses.elsewhere > 0.5
         for age, heard in enumerate(reversed(self._recent)):
-            if voice := heard.voice:
+            if note := heard.note:
                 verdict = EXTRA if lost or not chord else int(heard.verdicts[chord])
                 members = self.layout.members[chord] if verdict != EXTRA else []
-                index = min(members, key=lambda i: abs(self._score.notes[i].pitch - voice.pitch), default=None)
+                index = min(members, key=lambda i: abs(self._score.notes[i].pitch - note.pitch), default=None)
                 if (_VERDICTS[verdict], index) != heard.match and not (lost and age):
                     heard.match = _VERDICTS[verdict], index
-                    events.insert(0, Match(now, voice.id, *heard.match))
+                    events.insert(0, Match(now, note.id, *heard.match))
             chord = int(heard.origins[chord])
         return events

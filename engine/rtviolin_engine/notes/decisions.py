@@ -7,6 +7,7 @@ import numpy as np
 
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array, kernel
+from rtviolin_engine.note import Note
 from rtviolin_engine.notes.evidence import Witnesses, log_odds
 from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES, clarity_at, is_accompanied
 from rtviolin_engine.notes.floor import NoiseFloor
@@ -172,6 +173,7 @@ class NoteDecisions:
         voice.rise_db = min(
             max(self._patience.levels_db[-1] - self._patience.levels_db[-3], 0.0), settings.most_rise_db
         )
+        voice.note = Note(voice.id, pitch, start, a4_hz, voice.slurred)
         self.voices.append(voice)
         yield from [voice, *replaced] if voice.slurred else [*replaced, voice]
 

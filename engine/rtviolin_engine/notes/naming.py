@@ -28,3 +28,12 @@ def true_pitch(voice: Voice, settings: NamingSettings) -> int:
     if least < abs(cents) < most and not is_gliding(voice, settings):
         return voice.pitch + (1 if cents > 0 else -1)
     return voice.pitch
+
+
+def has_slid(before: Voice, after: Voice) -> bool:
+    """The last note was already on its way here for some frames, so the finger stayed on the string."""
+    interval, cents = after.pitch - before.pitch, before.recent_cents
+    if not after.slurred or abs(interval) < 3 or len(cents) < 8:
+        return False
+    travelled = [cents[-back] * (1 if interval > 0 else -1) for back in (6, 3, 1)]
+    return 30 < travelled[0] < travelled[1] < travelled[2] > 60

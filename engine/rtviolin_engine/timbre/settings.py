@@ -32,7 +32,6 @@ class StringSettings:
     adapted_trust: float = 0.2
     moving_open_cost: float = 12.0  # of an open string, with vibrato or a slide
     still_stopped_cost: float = 1.0  # of a finger, on a long still note that an open string has
-    harmonic_gain: float = 14.0
 
 
 @dataclass(frozen=True)

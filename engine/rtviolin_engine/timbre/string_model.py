@@ -1,34 +1,15 @@
 """What each string of one violin sounds like at each pitch, from a few taught notes."""
 
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array, load_weights
+from rtviolin_engine.strings.profile import Profile, TaughtNote
 from rtviolin_engine.timbre.settings import SharingSettings
 
 VIOLIN_PITCHES = Instrument().open_pitches
-
-
-class TaughtNote(NamedTuple):
-    string: int  # from the lowest
-    pitch: int
-    colour: tuple[float, ...]
-
-
-@dataclass(frozen=True, repr=False)
-class Profile:
-    """One violin, as `rtviolin calibrate` heard it. Unless it is `fresh`, the built-in model stands beside it."""
-
-    open_pitches: tuple[int, ...]
-    notes: tuple[TaughtNote, ...]
-    fresh: bool = False
-
-    def __repr__(self) -> str:
-        return f"<Profile of {len(self.notes)} notes>"
 
 
 class Voicing:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from rtviolin_engine.fingering.hands import FINGER, HARMONIC, STRING, hands_for
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array, kernel
+from rtviolin_engine.note import Evidence
 from rtviolin_engine.notes.spectrum import SYMMETRIC
 from rtviolin_engine.timbre.colour import add_colour, measurable
 from rtviolin_engine.timbre.settings import StringSettings
@@ -38,7 +38,7 @@ class StringListener:
     def reset(self) -> None:
         self._offsets[:] = self._heard_notes = 0.0
 
-    def process(self, voice: Voice, magnitudes: Array, alone: bool) -> Array | None:
+    def process(self, voice: Voice, magnitudes: Array, alone: bool) -> Evidence | None:
         """Now and then, a cost for each of the note's hands."""
         settings, age = self._settings, voice.frames - self._settings.settling_frames
         if age < 0 or age % settings.frames_in_a_step or voice.frames > settings.listening_frames:
@@ -50,7 +50,7 @@ class StringListener:
             voice.colour_steps += 1
         return None if (age // settings.frames_in_a_step + 1) % settings.steps_in_a_verdict else self._verdict(voice)
 
-    def end(self, voice: Voice) -> Array:
+    def end(self, voice: Voice) -> Evidence:
         """The last word. The note then moves the mean normalisation towards this violin and room."""
         verdict, settings = self._verdict(voice), self._settings
         if settings.adapt and voice.colour_sum is not None and voice.colour_steps > 1:
@@ -71,17 +71,16 @@ class StringListener:
             )  # fmt: skip
         return costs
 
-    def _verdict(self, voice: Voice) -> Array:
-        settings, hands = self._settings, hands_for(self._instrument, voice.pitch)
-        if voice.technique == "harmonic" and hands[:, HARMONIC].any():
-            return -settings.harmonic_gain * hands[:, HARMONIC]
-        costs = self.string_costs(voice)[hands[:, STRING]]
+    def _verdict(self, voice: Voice) -> Evidence:
+        settings, costs = self._settings, self.string_costs(voice)
         if voice.pitch in self._instrument.open_pitches:
+            is_open = np.array(self._instrument.open_pitches) == voice.pitch
             if voice.vibrato.is_present or voice.home_pitch != voice.pitch:
-                costs += settings.moving_open_cost * (hands[:, FINGER] == 0)
+                costs += settings.moving_open_cost * is_open
             elif voice.frames > _STILL_FRAMES:
-                costs += settings.still_stopped_cost * (hands[:, FINGER] > 0)
-        return costs
+                costs += settings.still_stopped_cost * ~is_open
+        odds = np.exp(-costs) * self._reaches[voice.pitch]
+        return Evidence(tuple((odds / odds.sum()).round(4).tolist()), voice.technique == "harmonic")
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Which string a note was played on, by its sound."""
