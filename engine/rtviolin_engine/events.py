@@ -3,6 +3,9 @@
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
+from rtviolin_engine.instrument import Instrument
+
+CLEARLY_HEARD = 0.75  # the share that the sound alone must give a string
 TECHNIQUES = ("detache", "accent", "spiccato", "pizzicato", "tremolo", "harmonic")
 
 
@@ -17,7 +20,10 @@ class Event:
 
 @dataclass(frozen=True, slots=True)
 class NoteOn(Event):
-    """A note has begun. `time` is its estimated start, and the fingering is the best so far."""
+    """A note has begun. `time` is its estimated start, and the fingering is the best so far.
+
+    `name` is spelled as the score prints it, or by the key that is being played: "D#5".
+    """
 
     type: ClassVar[str] = "note_on"
     id: int
@@ -27,6 +33,7 @@ class NoteOn(Event):
     finger: int
     position: int
     slurred: bool = False
+    name: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +64,10 @@ class Fingering(Event):
     final: bool
     heard: tuple[float, ...] = ()
 
+    def is_heard(self, instrument: Instrument) -> bool:
+        """Whether the sound clearly gave this string, or no other reaches the pitch. If not, it was only assumed."""
+        return dict(zip(instrument.strings, self.heard, strict=False)).get(self.string, 0.0) >= CLEARLY_HEARD
+
 
 @dataclass(frozen=True, slots=True)
 class Technique(Event):
@@ -78,7 +89,7 @@ class NoteOff(Event):
 
 @dataclass(frozen=True, slots=True)
 class Place(Event):
-    """Where in the score the player is. `beat` counts from 1, and `bpm` in quarter notes."""
+    """Where in the score the player is. `beat` and `movement` count from 1, and `bpm` in quarter notes."""
 
     type: ClassVar[str] = "place"
     quarter: float
@@ -86,6 +97,7 @@ class Place(Event):
     beat: float
     bpm: float
     confidence: float
+    movement: int = 1
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,10 +4,12 @@ from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event
 from rtviolin_engine.fingering.live import LiveFingering
 from rtviolin_engine.fingering.plan import Adviser, Planner
+from rtviolin_engine.fingering.spelling import Speller
 from rtviolin_engine.fingering.styles import moves_for
 from rtviolin_engine.following.follower import Follower
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Evidence, Note
+from rtviolin_engine.pitch import note_name
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
@@ -18,16 +20,20 @@ class Interpreter:
         self._score, self._settings = score, settings
         moves = moves_for(settings.instrument, settings.fingering)
         self._fingering = LiveFingering(moves, settings.fingering, stages.habits)
+        self._speller = Speller()
         self._adviser = Adviser(Planner(score, moves, settings.fingering)) if score else None
         self.follower = Follower(score, stages.following) if score else None
 
     def go_to_bar(self, bar: int | None, movement: int | None, now: float) -> list[Event]:
         if not (self._score and self.follower):
             raise Error("There is no score to move in. Give one with --score.")
-        if bar is None:
+        if bar is movement is None:
             self.follower.reset()
         else:
-            self.follower.go_to(self._score.quarter_of_bar(bar))
+            here = self._score.bar_at(self.follower.quarter).movement
+            if movement is None and any((each.number, each.movement) == (bar, here) for each in self._score.bars):
+                movement = here
+            self.follower.go_to(self._score.quarter_of_bar(bar, movement))
         return self.follower.tell(now)
 
     def begin(self, note: Note, held: list[Note], slid: bool, now: float) -> tuple[tuple[str, int, int], list[Event]]:
@@ -37,6 +43,12 @@ class Interpreter:
         """
         hand = self._fingering.begin(note, held, slid)
         return hand, self.follower.hear(note, now) if self.follower else []
+
+    def name_of(self, note: Note) -> str:
+        """How to spell the note that has just begun."""
+        if self._score and self.follower:
+            return self._score.name_at(self.follower.quarter, note.pitch)
+        return note_name(note.pitch, self._speller.spell(note.pitch))
 
     def observe(self, note: Note, evidence: Evidence) -> None:
         self._fingering.observe(note, evidence)

@@ -1,15 +1,18 @@
 """A score as the engine needs it: one part in playing order, and whatever accompanies it."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
-from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
 from rtviolin_engine.errors import Error
 from rtviolin_engine.kernels import Array
+from rtviolin_engine.pitch import letter_name, note_name, spelling_near
 
 DEFAULT_BPM = 100.0
+_QUARTER = attrgetter("quarter")
+_NEARBY_NOTES = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +28,12 @@ class ScoreNote:
     finger: int | None = None
     string: int | None = None
     source: int | None = None  # which <note> of its MusicXML part this is
+    spelling: int | None = None  # as printed, on the line of fifths
+    slurred: bool = False  # in the same bow as the note before
+    stopped_pitch: int | None = None  # of an artificial harmonic, whose `pitch` is what sounds
+    position: int | None = None  # printed, as in "3rd pos."
+    stays: bool = False  # "restez": the hand does not shift to it
+    voice: int = 0  # tells a unison on two strings from a note that two voices share
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +42,33 @@ class Bar:
     number: int
     beat_quarters: float = 1.0
     first_beat: float = 1.0  # later in a pickup
+    movement: int = 1
+
+    @property
+    def name(self) -> str:
+        return f"bar {self.number}" if self.number else "pickup"
+
+
+@dataclass(frozen=True, slots=True)
+class Key:
+    """From `quarter` on. `sharps` is the signature, with flats below 0."""
+
+    quarter: float = 0.0
+    sharps: int = 0
+    minor: bool = False
+
+    @property
+    def tonic(self) -> int:
+        """In semitones above C."""
+        return (self.sharps + 3 * self.minor) * 7 % 12
+
+    @property
+    def name(self) -> str:
+        return f"{letter_name(self.sharps + 3 * self.minor)} {'minor' if self.minor else 'major'}"
+
+    def spell(self, pitch: int) -> int:
+        """A minor key reaches further to the sharp side, for its leading note."""
+        return spelling_near(pitch, self.sharps + (3.4 if self.minor else 2.4))
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,32 +81,58 @@ class Score:
     part: str = ""
     musicxml: bytes | None = field(default=None, compare=False)  # the file's own text, to engrave and to mark
     part_index: int = 0
+    movements: tuple[str, ...] = ("",)  # a title for each
+    keys: tuple[Key, ...] = (Key(),)  # from quarter 0
+    parts: tuple[str, ...] = ()  # all that `part` could have been: a work's parts, or a tune book's tunes
+    # Quarters and printed seconds at each change of tempo, and far beyond the last.
+    _tempo_map: tuple[Array, Array] = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        starts, bpms = np.array(self.tempos).T
+        quarters = np.r_[starts, starts[-1] + 1e10]
+        object.__setattr__(self, "_tempo_map", (quarters, np.r_[0.0, np.cumsum(np.diff(quarters) * 60 / bpms)]))
 
     def __repr__(self) -> str:
         return f"<Score {self.title!r}, part {self.part!r}, {len(self.notes)} notes>"
 
-    @cached_property
-    def _bar_quarters(self) -> list[float]:
-        return [bar.quarter for bar in self.bars]
+    def bar_at(self, quarter: float) -> Bar:
+        return self.bars[max(0, bisect_right(self.bars, quarter + 1e-9, key=_QUARTER) - 1)]
 
     def bar_and_beat(self, quarter: float) -> tuple[int, float]:
-        bar = self.bars[max(0, bisect_right(self._bar_quarters, quarter + 1e-9) - 1)]
+        bar = self.bar_at(quarter)
         return bar.number, round(bar.first_beat + (quarter - bar.quarter) / bar.beat_quarters, 4)
 
-    def quarter_of_bar(self, number: int) -> float:
-        """Where a printed bar is first played."""
-        for bar in self.bars:
-            if bar.number == number:
-                return bar.quarter
-        numbers = [bar.number for bar in self.bars]
-        raise Error(f"The score has no bar {number}; choose one from {min(numbers)} to {max(numbers)}.")
+    def bar_name(self, quarter: float) -> str:
+        """As a player says it: "pickup", "bar 12", or in a work of several, "movement 2, bar 12"."""
+        bar = self.bar_at(quarter)
+        return f"movement {bar.movement}, {bar.name}" if len(self.movements) > 1 else bar.name
 
-    @cached_property
-    def _tempo_map(self) -> tuple[Array, Array]:
-        """Quarters and printed seconds at each change of tempo, and far beyond the last."""
-        starts, bpms = np.array(self.tempos).T
-        quarters = np.r_[starts, starts[-1] + 1e10]
-        return quarters, np.r_[0.0, np.cumsum(np.diff(quarters) * 60 / bpms)]
+    def quarter_of_bar(self, number: int | None, movement: int | None = None) -> float:
+        """Where a printed bar is first played. With no number, where the movement begins."""
+        if movement is not None and not 1 <= movement <= len(self.movements):
+            choices = f"choose one from 1 to {len(self.movements)}" if len(self.movements) > 1 else "it has only one"
+            raise Error(f"The score has no movement {movement}; {choices}.")
+        bars = [bar for bar in self.bars if movement in (None, bar.movement)]
+        for bar in bars:
+            if number in (None, bar.number):
+                return bar.quarter
+        numbers = [bar.number for bar in bars]
+        whole = f"Movement {movement}" if movement and len(self.movements) > 1 else "The score"
+        raise Error(f"{whole} has no bar {number}; choose one from {min(numbers)} to {max(numbers)}.")
+
+    def key_at(self, quarter: float) -> Key:
+        return self.keys[max(0, bisect_right(self.keys, quarter + 1e-9, key=_QUARTER) - 1)]
+
+    def spelling_at(self, quarter: float, pitch: int) -> int:
+        """As the nearest such note is printed, or else as the key has it."""
+        here = bisect_left(self.notes, quarter - 1e-9, key=_QUARTER)
+        nearby = self.notes[max(0, here - _NEARBY_NOTES) : here + _NEARBY_NOTES]
+        same = min((n for n in nearby if n.pitch == pitch), key=lambda n: abs(n.quarter - quarter), default=None)
+        return self.key_at(quarter).spell(pitch) if same is None or same.spelling is None else same.spelling
+
+    def name_at(self, quarter: float, pitch: int) -> str:
+        """Such as "D#5"."""
+        return note_name(pitch, self.spelling_at(quarter, pitch))
 
     def seconds_at(self, quarters: Array) -> Array:
         """At the printed tempo."""

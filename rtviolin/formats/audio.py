@@ -24,6 +24,21 @@ _CONTAINERS = {
 _OPPOSED = -0.3  # a correlation below this between two channels means that one is wired the other way round
 _SHORTFALL = 0.03
 _HEAD_BYTES = 2**20
+_SOUND_SUFFIXES = ".wav .wave .flac .aif .aiff .aifc .caf .mp3 .m4a .aac .ogg .oga .opus .amr .wma .w64 .rf64"
+_VIDEO_SUFFIXES = ".mp4 .m4v .mov .3gp .3gpp .3g2 .mkv .mka .webm .wmv"
+
+
+def recordings_in(folder: Path) -> list[Path]:
+    """Its sound files and phone videos, by name, with "take 2" before "take 10". Hidden files are not recordings."""
+    suffixes = f"{_SOUND_SUFFIXES} {_VIDEO_SUFFIXES}".split()
+    try:
+        found = [path for path in folder.iterdir() if path.suffix.lower() in suffixes and path.is_file()]
+    except OSError as error:
+        raise Error(f"{folder}: {(error.strerror or '').lower()}. Name a folder that you may read.") from None
+    return sorted(
+        (path for path in found if not path.name.startswith(".")),
+        key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.name.casefold()),
+    )
 
 
 class Recording:

@@ -2,6 +2,7 @@
 
 import zipfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ _CONTAINER = '<container><rootfiles><rootfile full-path="score.musicxml"/></root
 
 
 class Mark(NamedTuple):
-    finger: int
+    finger: int | None
     string: int | None  # 1 is the highest; None where the finger says enough
 
 
@@ -76,6 +77,23 @@ def _mark(note: Element, mark: Mark) -> None:
             note.insert(
                 next((i for i, child in enumerate(note) if child.tag in _AFTER_NOTATIONS), len(note)), notations
             )
+
+
+def with_finger(score: Score, index: int, finger: int | None, string: int | None = None) -> Score:
+    """A copy in which `score.notes[index]` has this printed finger and string, each time that it is played."""
+    source, xml = score.notes[index].source, score.musicxml
+    notes = tuple(
+        replace(note, finger=finger, string=string) if i == index or note.source == source is not None else note
+        for i, note in enumerate(score.notes)
+    )
+    if xml is not None and source is not None:
+        root = parse(xml)
+        element = numbered_notes(root, score.part_index)[source]
+        for technical in element.findall("notations/technical"):
+            technical[:] = [mark for mark in technical if mark.tag not in ("fingering", "open-string", "string")]
+        _mark(element, Mark(finger, string))
+        xml = etree.tostring(root.getroottree(), encoding="UTF-8", xml_declaration=True)
+    return replace(score, notes=notes, musicxml=xml)
 
 
 def save_marked(score: Score, marks: Mapping[int, Mark], path: PathLike) -> None:

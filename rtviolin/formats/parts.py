@@ -88,4 +88,5 @@ def score_of(piece: Piece, wanted: str | int | None) -> Score:
         violin.name,
         piece.musicxml,
         next(index for index, part in enumerate(piece.parts) if part is violin),
+        parts=tuple(part.name for part in piece.parts if part.notes and not part.percussion),
     )

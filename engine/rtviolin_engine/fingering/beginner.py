@@ -6,9 +6,9 @@ import numpy as np
 
 from rtviolin_engine.fingering.hands import FINGER, POSITION, STOP, STRING
 from rtviolin_engine.fingering.moves import LONGEST_SECONDS, Context
-from rtviolin_engine.fingering.spelling import staff_step
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
+from rtviolin_engine.pitch import staff_step
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 
 from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, REACH, STOP, STRING
 from rtviolin_engine.fingering.moves import Context
-from rtviolin_engine.fingering.spelling import staff_step
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array, kernel, load_weights
+from rtviolin_engine.pitch import staff_step
 
 PLACE_TABLES, MOVE_TABLES, TABLE_CELLS = 10, 12, 1024
 _STOPPED_PEDAL_COST = 10.0  # bariolage wants the open string, and too few pieces have it to learn that

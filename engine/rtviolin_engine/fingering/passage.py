@@ -4,6 +4,7 @@ import math
 from collections import deque
 
 from rtviolin_engine.fingering.spelling import Speller
+from rtviolin_engine.pitch import staff_step
 
 # The learned costs were trained with these, so they are not settings.
 _MEMORY_NOTES, _FIRST_MEMORY_NOTES = 40, 3
@@ -26,7 +27,8 @@ class Passage:
         returns = earlier[1::2].count(pitch) if earlier[:1] != [pitch] and earlier[1:2] == [pitch] else 0
         self._recent.append(pitch)
         self._hear_rhythm(start_seconds)
-        return self._speller.step(pitch), sum(self._changing_share > edge for edge in _VARIETY_EDGES), returns
+        step = staff_step(pitch, self._speller.spell(pitch))
+        return step, sum(self._changing_share > edge for edge in _VARIETY_EDGES), returns
 
     def _hear_rhythm(self, start_seconds: float) -> None:
         gap_seconds = start_seconds - self._start_seconds

@@ -29,6 +29,7 @@ class FingeringSettings:
     lag_notes: int = 4
     lag_seconds: float = 1.5
     suggested_notes: int = 4
+    level: Literal["auto", "first", "third", "advanced"] = "auto"  # the positions that the player knows
 
     def __post_init__(self) -> None:
         require_within(self, lag_notes=(0, 32), lag_seconds=(0, 30), suggested_notes=(0, 16))

@@ -106,7 +106,8 @@ class Follower:
             return []
         self._told = self.quarter, self.confidence
         bpm = round(self._score.bpm_at(self.quarter) / self.pace, 1)
-        return [Place(now, self.quarter, *self._score.bar_and_beat(self.quarter), bpm, round(self.confidence, 3))]
+        bar, movement = self._score.bar_and_beat(self.quarter), self._score.bar_at(self.quarter).movement
+        return [Place(now, self.quarter, *bar, bpm, round(self.confidence, 3), movement)]
 
     def _is_trill(self, note: Note) -> bool:
         """Few scores print every trill, and MIDI files none."""
