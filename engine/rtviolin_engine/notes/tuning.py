@@ -1,31 +1,168 @@
 """The A that the player tuned to."""
 
-from collections import deque
+import math
+from bisect import bisect_right
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from statistics import median
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
-from rtviolin_engine.notes.settings import TuningSettings
-from rtviolin_engine.pitch import CONCERT_A_HZ
+from rtviolin_engine.pitch import CONCERT_A_HZ, to_hz
+
+Anchor = Literal["spread", "open A"]
+_A4 = 69
+_PURE_FIFTH_EXCESS_CENTS = 1.955  # over an equal-tempered one
+
+
+@dataclass(frozen=True)
+class TuningSettings:
+    lowest_hz: float = 432.0
+    highest_hz: float = 448.0
+    remembered_notes: int = 96
+    open_seconds: float = 0.11  # a shorter note's pitch is too rough
+    anchor_seconds: float = 0.9
+    agreeing_cents: float = 3.0  # an open string repeats itself this well, and a finger seldom does
+    repeats: int = 3
+    retuned_seconds: float = 2.5  # of still As that agree, where nothing else speaks for a new A
+    held_cents: float = 4.0
+    playing_cents: float = 11.0  # how far from their own A players put most of their notes
+    spread_notes: int = 24
+    spread_strings: int = 3
+    retuned_notes: int = 48  # that must have moved, where no open A is heard
+
+
+class _Heard(NamedTuple):
+    string: int  # where first position has it
+    pitch: int
+    cents: float  # of the A that would put it in tune, from concert pitch
+    seconds: float
+    may_be_open: bool
 
 
 class Tuning:
-    """With "auto", the median over recent notes, so that a few poor ones still show as out of tune."""
+    """With "auto", A is that of the open A string, or else of what several strings agree on. Then it is held.
 
-    def __init__(self, a4: float | Literal["auto"], settings: TuningSettings) -> None:
+    No single string moves it, and no single note. It moves when the open A keeps coming back at a new pitch, when
+    the other strings confirm a new open A, or when every string has moved the same way.
+    """
+
+    def __init__(
+        self, a4: float | Literal["auto"], settings: Any = None, open_pitches: Sequence[int] = (55, 62, 69, 76)
+    ) -> None:
         self._given_hz = None if a4 == "auto" else float(a4)
-        self._settings = settings
-        self._heard_hz: deque[float] = deque(maxlen=settings.remembered_notes)
-        self.reset()
-
-    def reset(self) -> None:
-        self._heard_hz.clear()
+        self._settings = settings if isinstance(settings, TuningSettings) else TuningSettings()
+        self._open_pitches = sorted(open_pitches)
+        self._notes: deque[_Heard] = deque(maxlen=self._settings.remembered_notes)
         self.a4_hz = self._given_hz or CONCERT_A_HZ
+        self.anchor: Anchor | None = None
+        self.retunings = 0
+        self._cents = 0.0
 
-    def hear(self, a4_hz: float) -> None:
-        """Take the A that would make one note exactly in tune."""
+    def hold(self, a4_hz: float) -> None:
+        """Start from an A that is known already."""
         if self._given_hz is None:
-            self._heard_hz.append(a4_hz)
-            count = len(self._heard_hz)
-            trust = count**2 / (count**2 + self._settings.doubt_notes**2)
-            a4_hz = CONCERT_A_HZ + trust * (median(self._heard_hz) - CONCERT_A_HZ)
-            self.a4_hz = min(max(a4_hz, self._settings.lowest_hz), self._settings.highest_hz)
+            self._move(1200 * math.log2(a4_hz / CONCERT_A_HZ), "open A")
+
+    def hear(self, pitch: Any, hz: float = 0, seconds: float = 0.1, still: bool = False, finished: bool = True) -> None:
+        """Take a steady note: its median frequency, and whether it had no vibrato.
+
+        A long note may also be given before it has `finished`, so that a first open A counts while it still sounds.
+        """
+        if not hz:  # the A that one note implies, until the engine gives whole notes
+            pitch, hz = (pitch_ := 56 + 7 * (len(self._notes) % 4)), to_hz(pitch_, pitch)
+        if self._given_hz is not None:
+            return
+        may_be_open = still and pitch in self._open_pitches and seconds >= self._settings.open_seconds
+        cents = 1200 * math.log2(hz / to_hz(pitch)) - may_be_open * (pitch - _A4) / 7 * _PURE_FIFTH_EXCESS_CENTS
+        note = _Heard(max(0, bisect_right(self._open_pitches, pitch) - 1), pitch, cents, seconds, may_be_open)
+        notes = [*self._notes, note]
+        if finished:
+            self._notes.append(note)
+        if self.anchor != "open A" and (open_cents := self._open_a(notes)) is not None:
+            self._move(open_cents, "open A")
+        elif self.anchor is None:
+            self._approach(notes)
+        else:
+            self._follow_open_a(notes)
+            self._follow_strings(list(self._notes))
+
+    def _open_a(self, notes: list[_Heard]) -> float | None:
+        """A still A is taken for the open string if it is long, or if it and its pure fifths keep coming back."""
+        settings, open_notes = self._settings, [note for note in notes if note.may_be_open]
+        if not (all_as := [note for note in open_notes if note.pitch == _A4]):
+            return None
+        groups = ([n for n in open_notes if abs(n.cents - a.cents) <= settings.agreeing_cents] for a in all_as[::-1])
+        agreeing = max(groups, key=len)
+        as_ = [note for note in agreeing if note.pitch == _A4]
+        cents, is_long = median(a.cents for a in as_), max(a.seconds for a in as_) >= settings.anchor_seconds
+        is_plausible = (
+            abs(cents - self._cents) < settings.playing_cents or len(_by_string(notes)) < settings.spread_strings
+        )
+        is_repeated = len(agreeing if is_plausible else as_) >= settings.repeats and 2 * len(as_) >= len(all_as)
+        return cents if is_repeated or (is_long and is_plausible) else None
+
+    def _approach(self, notes: list[_Heard]) -> None:
+        settings, strings = self._settings, list(_by_string(notes).values())
+        if len(strings) > 1:
+            is_broad = len(strings) >= settings.spread_strings and len(notes) >= settings.spread_notes
+            # Of two strings either may be the one that is out, so the A so far casts the third vote.
+            self._move(median(strings + [self._cents] * (len(strings) == 2)), "spread" if is_broad else None)
+
+    def _follow_open_a(self, notes: list[_Heard]) -> None:
+        settings = self._settings
+        if not (run := _latest_agreeing_as(notes, settings.agreeing_cents)):
+            return
+        cents, seconds = median(notes[i].cents for i in run), sum(notes[i].seconds for i in run)
+        change = abs(cents - self._cents)
+        others = list(_by_string(note for note in notes[run[0] :] if note.pitch != _A4).values())
+        nearer = sum(abs(other - cents) < abs(other - self._cents) for other in others)
+        is_large = change > settings.playing_cents  # stopped notes are too rough to speak of a smaller change
+        is_insistent = seconds >= settings.retuned_seconds and len(run) >= (settings.repeats if others else 2)
+        is_clear = len(run) > 1 or seconds >= settings.anchor_seconds
+        is_confirmed = is_large and is_clear and nearer == len(others) >= settings.spread_strings
+        is_denied = is_large and 2 * nearer < len(others)
+        if change > settings.held_cents and (is_confirmed or is_insistent) and not is_denied:
+            self._retune(cents, "open A", keep=len(notes) - run[0])
+
+    def _follow_strings(self, notes: list[_Heard]) -> None:
+        settings = self._settings
+        if len(recent := notes[-settings.retuned_notes :]) == settings.retuned_notes:
+            moves = [cents - self._cents for cents in _by_string(recent).values()]
+            open_moves = [abs(note.cents - self._cents) for note in recent if note.pitch in self._open_pitches]
+            if (
+                len(moves) >= settings.spread_strings
+                and max(min(moves), -max(moves)) > settings.playing_cents
+                and min(open_moves, default=math.inf) > settings.held_cents  # or only the fingers are out
+            ):
+                self._retune(self._cents + median(moves), "spread", keep=settings.retuned_notes)
+
+    def _retune(self, cents: float, anchor: Anchor, keep: int) -> None:
+        while len(self._notes) > keep:
+            self._notes.popleft()
+        before_hz = self.a4_hz
+        self._move(cents, anchor)
+        self.retunings += self.a4_hz != before_hz
+
+    def _move(self, cents: float, anchor: Anchor | None) -> None:
+        self.a4_hz = min(max(CONCERT_A_HZ * 2 ** (cents / 1200), self._settings.lowest_hz), self._settings.highest_hz)
+        self._cents, self.anchor = 1200 * math.log2(self.a4_hz / CONCERT_A_HZ), anchor
+
+
+def _latest_agreeing_as(notes: list[_Heard], within_cents: float) -> list[int]:
+    """The places of the latest still As, back to the first that is at another pitch."""
+    run: list[int] = []
+    for index in reversed(range(len(notes))):
+        if notes[index].may_be_open and notes[index].pitch == _A4:
+            if run and abs(notes[index].cents - notes[run[0]].cents) > within_cents:
+                break
+            run.append(index)
+    return run[::-1]
+
+
+def _by_string(notes: Iterable[_Heard]) -> dict[int, float]:
+    """Each string's median over its pitches, so that a note which comes often has one vote."""
+    heard: dict[int, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for note in notes:
+        heard[note.string][note.pitch].append(note.cents)
+    return {string: median(map(median, pitches.values())) for string, pitches in heard.items()}
