@@ -67,6 +67,10 @@ class Engine:
         """The tuning in use."""
         return self._tuning.a4_hz
 
+    def hold_a4(self, a4_hz: float) -> None:
+        """Start from an A that is known already. It still follows a player who retunes."""
+        self._tuning.hold(a4_hz)
+
     def learned_profile(self) -> Profile | None:
         """The profile that it was given, with what it has learned of this violin since. None while it knows nothing."""
         return self._profile
@@ -135,6 +139,7 @@ class Engine:
                         max(1, round(self._settings.notes.loudness(voice.level_db + voice.rise_db))),
                         *hand,
                         voice.slurred,
+                        self._interpreter.name_of(voice.note),
                     )
                 )
             else:
