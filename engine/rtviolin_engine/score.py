@@ -30,7 +30,7 @@ class ScoreNote:
     source: int | None = None  # which <note> of its MusicXML part this is
     spelling: int | None = None  # as printed, on the line of fifths
     slurred: bool = False  # in the same bow as the note before
-    stopped_pitch: int | None = None  # of an artificial harmonic, whose `pitch` is what sounds
+    fingered_pitch: int | None = None  # of a harmonic: the node that is touched, or if artificial, the note stopped
     position: int | None = None  # printed, as in "3rd pos."
     stays: bool = False  # "restez": the hand does not shift to it
     voice: int = 0  # tells a unison on two strings from a note that two voices share
@@ -43,6 +43,7 @@ class Bar:
     beat_quarters: float = 1.0
     first_beat: float = 1.0  # later in a pickup
     movement: int = 1
+    beats: int = 4  # in a full bar
 
     @property
     def name(self) -> str:

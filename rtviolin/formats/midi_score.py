@@ -9,7 +9,7 @@ from rtviolin.formats.parts import MOST_BARS, MOST_NOTES, Part, Piece, too_long
 from rtviolin_engine.errors import Error
 from rtviolin_engine.score import Bar, ScoreNote
 
-_META, _NAME, _INSTRUMENT, _END, _TEMPO, _METRE = 0xFF, 0x03, 0x04, 0x2F, 0x51, 0x58
+_META, _NAME, _INSTRUMENT, _END, _TEMPO, _METRE, _KEY = 0xFF, 0x03, 0x04, 0x2F, 0x51, 0x58, 0x59
 _NOTE_OFF, _NOTE_ON, _PROGRAM, _PRESSURE = 0x80, 0x90, 0xC0, 0xD0
 _DRUM_CHANNEL = 9
 _MIDI_BPM = 120.0
@@ -86,6 +86,7 @@ def _read(data: bytes) -> Piece:
         raise Error(_DAMAGED)
     parts: dict[tuple[int, int], Part] = {}
     tempos, metres, programs = {0.0: _MIDI_BPM}, {0.0: (4, 4)}, dict[tuple[int, int], int]()
+    signatures: dict[float, tuple[int | None, str]] = {}
     offset = last_tick = count = 0
     for number, track in enumerate(_tracks(data, promised)):
         held: dict[tuple[int, int], deque[int]] = defaultdict(deque)
@@ -99,6 +100,9 @@ def _read(data: bytes) -> Piece:
                     tempos[tick / ticks] = 6e7 / int.from_bytes(body[1:4])
                 elif body[0] == _METRE and body[1] and body[2] < 8:
                     metres[tick / ticks] = (body[1], 2 ** body[2])
+                elif body[0] == _KEY and len(body) > 2 and abs(sharps := int.from_bytes(body[1:2], signed=True)) <= 7:
+                    # Sequencers write C major when they were told nothing.
+                    signatures[tick / ticks] = (sharps, "minor") if body[2] else (sharps or None, "")
             elif command == _PROGRAM:
                 programs.setdefault((number, channel), body[0])
             elif command == _NOTE_ON and body[1]:
@@ -117,7 +121,7 @@ def _read(data: bytes) -> Piece:
             parts[key].notes.append(ScoreNote(start / ticks, pitch, (end - start) / ticks))
             last_tick = max(last_tick, end)
         offset = tick if kind == 2 else 0
-    return Piece(list(parts.values()), _bars(metres, last_tick / ticks), tempos)
+    return Piece(list(parts.values()), _bars(metres, last_tick / ticks), tempos, signatures=signatures)
 
 
 def beat_quarters(beats: int, beat_type: int) -> float:
@@ -132,7 +136,8 @@ def _bars(metres: dict[float, tuple[int, int]], end: float) -> list[Bar]:
         beats, beat_type = metres[start]
         quarter = start
         while quarter < stop - 1e-6 and (quarter < end or not bars):
-            bars.append(Bar(quarter, len(bars) + 1, beat_quarters(beats, beat_type)))
+            beat = beat_quarters(beats, beat_type)
+            bars.append(Bar(quarter, len(bars) + 1, beat, beats=round(beats * 4 / beat_type / beat)))
             quarter += beats * 4 / beat_type
             if len(bars) > MOST_BARS:
                 raise too_long()

@@ -3,9 +3,13 @@
 from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
-from rtviolin.formats.musicxml_bars import PartReader, PrintedBar, PrintedNote, number
+from rtviolin.formats.directions import obey_directions
+from rtviolin.formats.movements import Movement, find_movements
+from rtviolin.formats.musicxml_bars import PartReader, number
 from rtviolin.formats.parts import MOST_BARS, MOST_NOTES, Part, Piece, too_long
+from rtviolin.formats.printed import PrintedBar, PrintedNote
 from rtviolin.formats.repeats import Signs, playing_order
 from rtviolin.formats.xml_document import Element, measures_by_part, parse, plain_xml
 from rtviolin_engine.errors import Error
@@ -38,22 +42,37 @@ def read_musicxml(data: bytes) -> Piece:
             ) from None
         parts[-1].percussion |= reader.has_percussion and not any(bar.notes for bar in bars)
         printed.append(bars)
-    order = playing_order(signs)
-    if sum(len(bars[index].notes) + 1 for bars in printed for index in order if index < len(bars)) > MOST_NOTES:
+    title = " ".join((root.findtext("work/work-title") or root.findtext("movement-title") or "").split())
+    movements = find_movements(printed, signs)
+    piece = Piece(parts, [], {}, title, xml, movements=[movement.title for movement in movements])
+    order = _order_movements(printed, signs, movements, piece)
+    if sum(len(bars[index].notes) + 1 for bars in printed for index, _ in order if index < len(bars)) > MOST_NOTES:
         raise too_long()
-    piece = Piece(
-        parts,
-        [],
-        {},
-        " ".join((root.findtext("work/work-title") or root.findtext("movement-title") or "").split()),
-        xml,
-    )
     starts = _lay_out(printed, order, piece)
     for part, bars in zip(parts, printed, strict=True):
         part.notes = _unfold(
-            [(start, bars[index]) for start, index in zip(starts, order, strict=True) if index < len(bars)]
+            [(start, bars[index]) for start, (index, _) in zip(starts, order, strict=True) if index < len(bars)]
         )
     return piece
+
+
+def _order_movements(
+    printed: list[list[PrintedBar]], signs: list[Signs], movements: list[Movement], piece: Piece
+) -> list[tuple[int, int]]:
+    """Each played bar's index and movement. No sign and no word reaches beyond its movement."""
+    order: list[tuple[int, int]] = []
+    edges = [*(movement.first_bar for movement in movements), len(signs)]
+    for movement, (first, end) in enumerate(pairwise(edges), 1):
+        played, doubtful = playing_order(signs[first:end])
+        order += [(first + index, movement) for index in played]
+        if len(order) > MOST_BARS:
+            raise too_long()
+        for index in doubtful:
+            name = Bar(0.0, max(printed, key=len)[first + index].number).name
+            piece.doubtful_bars.append(f"movement {movement}, {name}" if len(movements) > 1 else name)
+        for bars in printed:
+            obey_directions(bars[first:end])
+    return order
 
 
 def _describe(root: Element, identifier: str, index: int) -> Part:
@@ -63,36 +82,58 @@ def _describe(root: Element, identifier: str, index: int) -> Part:
     for entry in entries[:1]:
         names = (" ".join((entry.findtext(path) or "").split()) for path in ("part-name", ".//instrument-name"))
         part.name = next(filter(None, names), part.name)
+        part.other_names = [
+            each.text or "" for each in entry.iter("part-abbreviation", "instrument-name", "display-text")
+        ]
+        part.sound = (entry.findtext(".//instrument-sound") or "").strip()
         if program := round(number(entry.findtext(".//midi-program"))):
             part.program = program - 1
         part.percussion = (entry.findtext(".//midi-channel") or "").strip() == "10" and part.program in (None, 0)
     return part
 
 
-def _lay_out(printed: list[list[PrintedBar]], order: list[int], piece: Piece) -> list[Fraction]:
-    """Fill in the piece's bars and tempos, and return where each played bar starts."""
+def _lay_out(printed: list[list[PrintedBar]], order: list[tuple[int, int]], piece: Piece) -> list[Fraction]:
+    """Fill in the piece's bars, tempos and keys, and return where each played bar starts."""
     starts, now, short_by = [], Fraction(0), Fraction(0)
-    for place, index in enumerate(order):
+    keys, tempos = _in_force(printed)
+    last_index = -1
+    for place, (index, movement) in enumerate(order):
         across = [bars[index] for bars in printed if index < len(bars)]
         first = across[0]
         length = max(bar.length for bar in across) or first.full_length
-        is_pickup = length < first.full_length and (length == short_by or (place == 0 and len(order) > 1))
-        missing = first.full_length - length
-        piece.bars.append(
-            Bar(float(now), first.number, first.beat_quarters, 1 + is_pickup * float(missing) / first.beat_quarters)
-        )
+        opens = place == 0 or order[place - 1][1] != movement
+        is_pickup = length < first.full_length and (length == short_by or (opens and len(order) > 1))
+        missing, beat = first.full_length - length, first.beat_quarters
+        beats = max(1, round(first.full_length / beat))
+        piece.bars.append(Bar(float(now), first.number, beat, 1 + is_pickup * float(missing) / beat, movement, beats))
+        if (key := keys[index]) and (opens or key != keys[last_index]):
+            piece.signatures[float(now)] = key
+        if index != last_index + 1 and (bpm := tempos[index]):
+            piece.tempos[float(now)] = bpm
         piece.tempos |= {float(now + offset): bpm for bar in across for offset, bpm in bar.tempos.items()}
         starts.append(now)
-        now, short_by = now + length, Fraction(0) if is_pickup else missing
+        now, short_by, last_index = now + length, Fraction(0) if is_pickup else missing, index
     return starts
+
+
+def _in_force(printed: list[list[PrintedBar]]) -> tuple[list[tuple[int, str] | None], list[float | None]]:
+    """The key in each printed bar and the tempo before it, which a jump to it brings back."""
+    keys: list[tuple[int, str] | None] = []
+    tempos: list[float | None] = [None]
+    for index in range(max(map(len, printed), default=0)):
+        across = [bars[index] for bars in printed if index < len(bars)]
+        keys.append(next((bar.key for bar in across if bar.key), keys[-1] if keys else None))
+        changes = {offset: bpm for bar in across for offset, bpm in bar.tempos.items()}
+        tempos.append(changes[max(changes)] if changes else tempos[-1])
+    return keys, tempos
 
 
 def _grace_leads(notes: list[PrintedNote]) -> dict[int, int]:
     """For each grace note, how many small steps before its beat it comes."""
-    runs: dict[tuple[Fraction, str], list[int]] = defaultdict(list)
+    runs: dict[tuple[Fraction, int], list[int]] = defaultdict(list)
     for index, printed in enumerate(notes):
         if printed.note.grace:
-            runs[printed.offset, printed.voice].append(index)
+            runs[printed.offset, printed.note.voice].append(index)
     leads = {}
     for run in runs.values():
         lead = 1
@@ -104,18 +145,20 @@ def _grace_leads(notes: list[PrintedNote]) -> dict[int, int]:
 
 def _unfold(bars: list[tuple[Fraction, PrintedBar]]) -> list[ScoreNote]:
     notes: list[ScoreNote] = []
-    ends: dict[tuple[int, Fraction], int] = {}
+    ends: dict[tuple[int, Fraction], list[int]] = defaultdict(list)  # the notes that a tie could carry on
     for start, bar in bars:
         leads = _grace_leads(bar.notes)
-        for index, printed in sorted(enumerate(bar.notes), key=lambda entry: entry[1].offset):
-            begins, pitch = start + printed.offset, printed.note.pitch
+        for index, printed in sorted(enumerate(bar.notes), key=lambda entry: float(entry[1].offset)):
+            begins, note = start + printed.offset, printed.note
             if index in leads:
                 quarter = max(0.0, float(begins) - leads[index] * _GRACE_QUARTERS)
-                notes.append(replace(printed.note, quarter=quarter, length=_GRACE_QUARTERS))
-            elif printed.tied_from_last and (pitch, begins) in ends:
-                held = ends[pitch, begins + printed.length] = ends.pop((pitch, begins))
+                notes.append(replace(note, quarter=quarter, length=_GRACE_QUARTERS))
+                continue
+            if printed.tied_from_last and (waiting := ends.get((note.pitch, begins))):
+                held = waiting.pop()
                 notes[held] = replace(notes[held], length=notes[held].length + float(printed.length))
             else:
-                ends[pitch, begins + printed.length] = len(notes)
-                notes.append(replace(printed.note, quarter=float(begins), length=float(printed.length)))
+                held = len(notes)
+                notes.append(replace(note, quarter=float(begins), length=float(printed.length)))
+            ends[note.pitch, begins + printed.length].append(held)
     return notes

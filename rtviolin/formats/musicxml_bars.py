@@ -2,15 +2,18 @@
 
 import math
 import re
-from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 
-from rtviolin.formats.midi_score import beat_quarters
+from rtviolin.formats.directions import NUMERALS
+from rtviolin.formats.harmonics import join_harmonics
+from rtviolin.formats.printed import Direction, Head, PrintedBar, PrintedNote
 from rtviolin.formats.repeats import Signs
 from rtviolin.formats.xml_document import Element
+from rtviolin_engine.pitch import spelling_near
 from rtviolin_engine.score import ScoreNote
 
-_STEPS = dict(zip("CDEFGAB", (0, 2, 4, 5, 7, 9, 11), strict=True))
+_SEMITONES = dict(zip("CDEFGAB", (0, 2, 4, 5, 7, 9, 11), strict=True))
 _BEAT_UNITS = {"whole": 4.0, "half": 2.0, "quarter": 1.0, "eighth": 0.5, "16th": 0.25}
 _JUMP_WORDS = {
     "dacapo": re.compile(r"\bd\.\s?c\b|\bda capo\b"),
@@ -19,37 +22,12 @@ _JUMP_WORDS = {
     "tocoda": re.compile(r"^(to|al) coda"),
     "coda": re.compile(r"^coda\W*$"),
 }
-_STRING_NUMERALS = {"I": 1, "II": 2, "III": 3, "IV": 4}
-# Semitones from the stopped to the touched note of a harmonic, and from the stopped to the sounding one.
-_TOUCH_SOUNDS = {3: 31, 4: 28, 5: 24, 7: 19, 9: 28, 12: 12}
-_VIOLIN_STRINGS = (76, 69, 62, 55)
-
-
-@dataclass
-class PrintedNote:
-    offset: Fraction  # from the start of its bar
-    length: Fraction
-    note: ScoreNote
-    tied_from_last: bool
-    voice: str
-    in_chord: bool
-
-
-@dataclass
-class PrintedBar:
-    number: int
-    length: Fraction = Fraction(0)
-    metre: tuple[int, int] = (4, 4)
-    notes: list[PrintedNote] = field(default_factory=list)
-    tempos: dict[Fraction, float] = field(default_factory=dict)
-
-    @property
-    def beat_quarters(self) -> float:
-        return beat_quarters(*self.metre)
-
-    @property
-    def full_length(self) -> Fraction:
-        return Fraction(4 * self.metre[0], self.metre[1])
+_ORNAMENTS = frozenset(
+    ("trill-mark", "wavy-line", "mordent", "inverted-mordent", "turn", "inverted-turn", "delayed-turn", "tremolo")
+)
+_HEADS = {"touching-pitch": Head.TOUCHED, "sounding-pitch": Head.SOUNDING, "base-pitch": Head.STOPPED}
+_LONGEST_SLUR_BARS = 16  # a longer one was never closed
+_LONGEST_WORDS = 200
 
 
 def number(text: str | None, default: float = 0.0) -> float:
@@ -64,13 +42,20 @@ def _first_integer(text: str | None) -> int | None:
     return int(found[0]) if (found := re.search(r"\d{1,6}", text or "")) else None
 
 
+@lru_cache(1024)
+def _quarters(duration: str | None, divisions: float) -> Fraction:
+    return Fraction(max(0.0, number(duration))) / Fraction(divisions)
+
+
 class PartReader:
     """Keeps what carries over from bar to bar."""
 
     def __init__(self) -> None:
         self.has_percussion = False
-        self._divisions, self._metre, self._transposition = Fraction(1), (4, 4), 0
-        self._notes_read = self._bar_number = 0
+        self._divisions, self._metre, self._transposition = 1.0, (4, 4), 0
+        self._notes_read = self._bars_read = self._bar_number = 0
+        self._slurs: dict[str, tuple[int, int]] = {}  # the open ones, by number: their voice and first bar
+        self._slurred = False
 
     def read(self, measure: Element, signs: Signs) -> PrintedBar:
         """The bar's repeat signs are added to `signs`, which all parts share."""
@@ -78,90 +63,125 @@ class PartReader:
         label = holder.get("number", "") if holder is not None else ""
         printed = _first_integer(label) if label[:1].isdigit() else None
         self._bar_number = max(self._bar_number, 1) if printed is None else printed
-        bar, now, chord_start = PrintedBar(self._bar_number), Fraction(0), Fraction(0)
+        self._bars_read += 1
+        self._slurs = {n: slur for n, slur in self._slurs.items() if self._bars_read - slur[1] < _LONGEST_SLUR_BARS}
+        bar, now, chord_start = PrintedBar(self._bar_number, printed is not None), Fraction(0), Fraction(0)
         for element in measure:
             if element.tag == "note":
-                in_chord = element.find("chord") is not None
-                if not in_chord:
-                    chord_start, now = now, now + self._length(element)
-                self._read_note(element, chord_start, in_chord, bar)
+                inside = {each.tag: each for each in element.iterdescendants()}
+                length = Fraction(0) if "grace" in inside else self._length(inside.get("duration"))
+                if "chord" not in inside:
+                    chord_start, now = now, now + length
+                self._read_note(element, inside, chord_start, length, bar)
             elif element.tag in ("backup", "forward"):
-                now = max(Fraction(0), now + self._length(element) * (1 if element.tag == "forward" else -1))
+                bar.length, length = max(bar.length, now), self._length(element.find("duration"))
+                now = max(Fraction(0), now + length if element.tag == "forward" else now - length)
             elif element.tag == "attributes":
-                self._read_attributes(element)
-            elif element.tag in ("direction", "sound", "barline"):
+                self._read_attributes(element, bar)
+            elif element.tag == "print":
+                bar.starts_page |= element.get("new-page") == "yes"
+            elif element.tag == "barline":
+                if element.get("location", "right") == "right":
+                    bar.barline = (element.findtext("bar-style") or "").strip().replace("regular", "")
+                    signs.final |= bar.barline == "light-heavy"
+                _read_signs(element, signs)
+            elif element.tag in ("direction", "sound"):
                 _read_signs(element, signs)
                 if bpm := _tempo(element):
                     bar.tempos[now] = bpm
-            bar.length = max(bar.length, now)
-        bar.metre = self._metre
+                bar.directions += _directions(element, now)
+        bar.length, bar.metre, bar.notes = max(bar.length, now), self._metre, join_harmonics(bar.notes)
         return bar
 
-    def _length(self, element: Element) -> Fraction:
-        if element.find("grace") is not None:
-            return Fraction(0)
-        return Fraction(max(0.0, number(element.findtext("duration")))) / self._divisions
+    def _length(self, duration: Element | None) -> Fraction:
+        return _quarters(_text(duration), self._divisions)
 
-    def _read_attributes(self, attributes: Element) -> None:
+    def _read_attributes(self, attributes: Element, bar: PrintedBar) -> None:
         if (divisions := number(attributes.findtext("divisions"))) > 1e-6:
-            self._divisions = Fraction(divisions)
+            self._divisions = divisions
         beats = sum(map(int, re.findall(r"\d{1,3}", attributes.findtext("time/beats") or "")))
         if beats and (beat_type := _first_integer(attributes.findtext("time/beat-type"))):
-            self._metre = (beats, beat_type)
+            self._metre, bar.states_metre = (beats, beat_type), True
         if (transpose := attributes.find("transpose")) is not None:
             self._transposition = round(
                 number(transpose.findtext("chromatic")) + 12 * number(transpose.findtext("octave-change"))
             )
+        if sharps := attributes.findtext("key/fifths"):
+            sounding = round(number(sharps)) + spelling_near(self._transposition, 0)
+            bar.key = min(max(sounding, -7), 7), (attributes.findtext("key/mode") or "").strip().lower()
 
-    def _read_note(self, element: Element, offset: Fraction, in_chord: bool, bar: PrintedBar) -> None:
+    def _read_note(
+        self, element: Element, inside: dict[str, Element], offset: Fraction, length: Fraction, bar: PrintedBar
+    ) -> None:
+        """`inside` has the elements within the <note>, by name."""
         source, self._notes_read = self._notes_read, self._notes_read + 1
-        self.has_percussion |= element.find("unpitched") is not None
-        if (written := element.find("pitch")) is None or element.find("cue") is not None:
+        voice = _first_integer(_text(inside.get("voice"))) or 0
+        if "chord" not in inside:
+            self._slurred = any(slur[0] == voice for slur in self._slurs.values())
+        if "slur" in inside:
+            self._read_slurs(element, voice)
+        self.has_percussion |= "unpitched" in inside
+        if "pitch" not in inside or "cue" in inside:
             return
-        step = _STEPS[(written.findtext("step") or "").strip().upper()]
-        exact = 12 * (number(written.findtext("octave"), 4) + 1) + step + number(written.findtext("alter"))
-        pitch, string = math.floor(exact + 0.5) + self._transposition, _string(element)
-        touched = (element.findtext("notehead") or "").strip() == "diamond" or element.find(
-            ".//touching-pitch"
-        ) is not None
-        if touched:
-            pitch = _sounding_harmonic(pitch, string, bar.notes if in_chord else [])
-        if not 0 <= pitch <= 127:
+        letter, alter = _text(inside.get("step")).upper(), math.floor(number(_text(inside.get("alter"))) + 0.5)
+        pitch = round(12 * (number(_text(inside.get("octave")), 4) + 1)) + _SEMITONES[letter] + alter
+        if not 0 <= (pitch := pitch + self._transposition) <= 127:
             return
-        finger = _first_integer(element.findtext("notations/technical/fingering"))
+        written = "FCGDAEB".index(letter) - 1 + 7 * min(max(alter, -2), 2)
+        string = _text(inside.get("string"))
         note = ScoreNote(
             0.0,
             pitch,
             0.0,
-            grace=element.find("grace") is not None,
-            trill=any(
-                True for _ in element.iter("trill-mark", "wavy-line", "mordent", "inverted-mordent", "turn", "tremolo")
-            ),
-            harmonic=touched or element.find("notations/technical/harmonic") is not None,
-            finger=0 if element.find("notations/technical/open-string") is not None else finger,
-            string=string,
+            grace="grace" in inside,
+            trill=not _ORNAMENTS.isdisjoint(inside),
+            harmonic="harmonic" in inside,
+            finger=0 if "open-string" in inside else _finger(element) if "fingering" in inside else None,
+            string=(NUMERALS.get(string.lower()) or _first_integer(string)) if string else None,
             source=source,
+            spelling=spelling_near(pitch, written + spelling_near(self._transposition, 0)),
+            slurred=self._slurred,
+            voice=voice,
         )
-        tied = any(tie.get("type") in ("stop", "continue") for tie in element.iter("tie", "tied"))
+        tied = ("tie" in inside or "tied" in inside) and any(
+            tie.get("type") in ("stop", "continue") for tie in element.iter("tie", "tied")
+        )
         bar.notes.append(
-            PrintedNote(offset, self._length(element), note, tied, element.findtext("voice") or "", in_chord)
+            PrintedNote(offset, length, note, tied, "chord" in inside, _head(inside), "artificial" in inside)
         )
 
+    def _read_slurs(self, element: Element, voice: int) -> None:
+        """One slur may end and the next begin on a note, in either order."""
+        for slur in sorted(element.iter("slur"), key=lambda slur: slur.get("type") != "stop"):
+            if slur.get("type") == "start":
+                self._slurs[slur.get("number", "1")] = voice, self._bars_read
+            elif slur.get("type") == "stop":
+                self._slurs.pop(slur.get("number", "1"), None)
 
-def _string(note: Element) -> int | None:
-    text = (note.findtext("notations/technical/string") or "").strip()
-    return _STRING_NUMERALS.get(text.upper()) or _first_integer(text)
+
+def _text(element: Element | None) -> str:
+    return "" if element is None else (element.text or "").strip()
 
 
-def _sounding_harmonic(touched: int, string: int | None, chord: list[PrintedNote]) -> int:
-    """A diamond shows where the finger touches. The stopped note under it, if any, does not sound."""
-    if chord and touched - chord[-1].note.pitch in _TOUCH_SOUNDS and not chord[-1].note.harmonic:
-        stopped = chord.pop().note.pitch
-        return stopped + _TOUCH_SOUNDS[touched - stopped]
-    strings = _VIOLIN_STRINGS[string - 1 : string] if string else _VIOLIN_STRINGS
-    return next(
-        (pitch + _TOUCH_SOUNDS[touched - pitch] for pitch in strings if touched - pitch in _TOUCH_SOUNDS), touched
-    )
+def _finger(note: Element) -> int | None:
+    """The first of several is the one that the note begins with."""
+    return _first_integer(note.findtext("notations/technical/fingering"))
+
+
+def _head(inside: dict[str, Element]) -> Head:
+    if "harmonic" in inside and (stated := [head for name, head in _HEADS.items() if name in inside]):
+        return stated[0]
+    head, kind = inside.get("notehead"), inside.get("type")
+    if _text(head) in ("diamond", "mi"):
+        return Head.TOUCHED
+    bracketed, small = head is not None and head.get("parentheses") == "yes", kind is not None and kind.get("size")
+    return Head.SOUNDING if bracketed or small == "cue" else Head.PLAIN
+
+
+def _directions(element: Element, offset: Fraction) -> list[Direction]:
+    words = " ".join(" ".join(each.text or "" for each in element.iter("words")).split())[:_LONGEST_WORDS]
+    lines = {line.get("type") for line in element.iter("dashes", "bracket")}
+    return [Direction(offset, words, "start" in lines, "stop" in lines)] if words or lines else []
 
 
 def _tempo(element: Element) -> float | None:

@@ -1,9 +1,11 @@
 """What every score reader produces, and how the violin is found in it."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from statistics import median
 
+from rtviolin.formats.keys import keys_of
 from rtviolin.notices import listing
 from rtviolin_engine.errors import Error
 from rtviolin_engine.score import DEFAULT_BPM, Bar, Score, ScoreNote
@@ -12,9 +14,12 @@ MOST_NOTES = 500_000
 MOST_BARS = 50_000
 _VIOLIN_PROGRAMS = (40, 110)  # General MIDI's violin and fiddle, from 0
 _VIOLIN_NAME = re.compile(
-    r"\b(violin[oeis]?|violons?|violín|violino|viool|geige|fiddle|skrzypce|vl|vln|vn|vno|vi)\b|скрипка"
+    r"\b(violin[oeias]?|violin(en|os|es)|violons?|viool|violen|geigen?|fiddles?|fidil|fiol(in)?|fele|viulu?|viiul"
+    r"|skrzypce|housle|husle|hegedu|keman|vioara|vijole|smuikas|biola|vi cam|vl|vln|vlns|vn|vno|vni|vi|viol)\b"
+    r"|скрипк|скрыпк|цигулк|виолин[аеы]|βιολι\b|ハイオリン|ウァイオリン|小提琴|바이올린|כינור|\b(ال)?كمان\b|ویولن\b|ไวโอล|वायल"
 )
-_SECOND = re.compile(r"\b(2|2nd|ii|second|secondo)\b")
+_SECOND = re.compile(r"\b(2|2nd|ii|second[oa]?|zweite|segundo|deuxieme)\b|第二|втор")
+_SOLO = re.compile(r"solo|princip|соло|ソロ|独奏|獨奏")
 
 
 @dataclass
@@ -23,6 +28,8 @@ class Part:
     notes: list[ScoreNote] = field(default_factory=list)
     program: int | None = None
     percussion: bool = False
+    other_names: list[str] = field(default_factory=list)
+    sound: str = ""  # MusicXML's name for it, such as "strings.violin"
 
 
 @dataclass
@@ -32,22 +39,41 @@ class Piece:
     tempos: dict[float, float]
     title: str = ""
     musicxml: bytes | None = None
+    movements: list[str] = field(default_factory=lambda: [""])
+    signatures: dict[float, tuple[int | None, str]] = field(default_factory=dict)  # sharps and mode, by quarter
+    doubtful_bars: list[str] = field(default_factory=list)  # where the repeat signs contradict each other
 
 
 def too_long() -> Error:
     return Error(f"it unfolds to over {MOST_NOTES:,} notes or {MOST_BARS:,} bars. Export one movement at a time.")
 
 
+def _searchable(name: str) -> str:
+    """Accents and voicing marks go, full-width letters become plain ones, and numbers stand apart."""
+    letters = (c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
+    return re.sub(r"(\d+)", r" \1 ", unicodedata.normalize("NFC", "".join(letters)).replace("_", " "))
+
+
+def _claims(part: Part) -> tuple[bool, bool]:
+    """Whether its name says that it is a violin, and whether its sound or its other names do."""
+    by_sound = part.sound.startswith(("strings.violin", "strings.fiddle")) or part.program in _VIOLIN_PROGRAMS
+    by_other_name = any(_VIOLIN_NAME.search(_searchable(name)) for name in part.other_names)
+    return bool(_VIOLIN_NAME.search(_searchable(part.name))), by_sound or by_other_name
+
+
 def _violin_likeness(part: Part) -> tuple[object, ...]:
-    name = re.sub(r"(\d+)", r" \1 ", part.name.lower().replace("_", " "))
-    pitches = [note.pitch for note in part.notes]
-    named, programmed = bool(_VIOLIN_NAME.search(name)), part.program in _VIOLIN_PROGRAMS
-    in_range = sum(55 <= pitch <= 108 for pitch in pitches) / len(pitches)
+    name, pitches = _searchable(part.name), [note.pitch for note in part.notes]
+    named, sounded = _claims(part)
+    in_range = round(sum(55 <= pitch <= 108 for pitch in pitches) / len(pitches), 1)
+    if named or sounded:
+        return True, named, in_range > 0.7, bool(_SOLO.search(name)), not _SECOND.search(name), sounded
     melodic = len({note.quarter for note in part.notes}) / len(pitches)
-    solo = "solo" in name or "princip" in name
-    if named or programmed:
-        return named, solo, not _SECOND.search(name), programmed, round(in_range, 1)
-    return False, False, False, False, round(in_range, 1), round(melodic * 2), median(pitches)
+    return False, in_range, round(melodic * 2), median(pitches)
+
+
+def is_violin(piece: Piece, index: int) -> bool:
+    """Whether the file says so. If not, choosing that part was a guess."""
+    return any(_claims(piece.parts[index]))
 
 
 def _choose(parts: list[Part], wanted: str | int | None) -> Part:
@@ -88,5 +114,7 @@ def score_of(piece: Piece, wanted: str | int | None) -> Score:
         violin.name,
         piece.musicxml,
         next(index for index, part in enumerate(piece.parts) if part is violin),
-        parts=tuple(part.name for part in piece.parts if part.notes and not part.percussion),
+        tuple(piece.movements),
+        keys_of(piece.signatures, [*violin.notes, *others]),
+        tuple(part.name for part in piece.parts if part.notes and not part.percussion),
     )

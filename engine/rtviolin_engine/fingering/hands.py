@@ -17,6 +17,8 @@ _SPANS = ((0, 0), (1, 2), (3, 4), (4, 6))
 _HALF_POSITION_STOPS = ((1, 1), (2, 2), (3, 4), (5, 6))
 # Natural harmonics: semitones above the open string that sound, and where the finger touches.
 _NODES = {12: 12, 19: 7, 24: 5, 28: 4}
+# Semitones above the nut or the stopping finger: where a harmonic is touched, and what sounds.
+NODE_SOUNDS = {3: 31, 4: 28, 5: 24, 7: 19, 9: 28, 12: 12, 16: 28, 19: 19, 24: 24}
 
 
 @dataclass(frozen=True, slots=True)
