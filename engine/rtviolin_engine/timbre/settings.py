@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from rtviolin_engine.timbre.vibrato import VibratoSettings as VibratoSettings
+
 
 @dataclass(frozen=True)
 class SharingSettings:
@@ -39,11 +41,3 @@ class TechniqueSettings:
     first_answer_seconds: float = 0.06
     switch_margin: float = 0.3  # in probability
     same_stroke_seconds: float = 0.1
-
-
-@dataclass(frozen=True)
-class VibratoSettings:
-    frames_in_a_step: int = 12
-    least_cents: float = 6.5
-    least_fit: float = 0.6  # the share of the pitch's movement that one sinusoid explains
-    least_share: float = 0.3  # of the note
