@@ -15,8 +15,8 @@ import rtviolin
 from benchmarks.scoring import print_table
 from benchmarks.soundfont import render
 from rtviolin.outputs.midi_file import MidiFileOutput
-from rtviolin.outputs.notes import NoteCollector
 from rtviolin.settings import Config, MidiSettings
+from rtviolin_engine.played import NoteCollector
 from training.corpus import read_mono, rows
 
 STEADY_PROGRAM = 80  # a square wave: the soundfont's violin has a vibrato of its own

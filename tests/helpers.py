@@ -9,11 +9,11 @@ import mido
 import numpy as np
 
 import rtviolin
-from rtviolin.outputs.notes import NoteCollector
 from rtviolin_engine.fingering.hands import hands_for
 from rtviolin_engine.framing import RATE_HZ, Framer
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.notes.spectrum import Spectrum
+from rtviolin_engine.played import NoteCollector
 from rtviolin_engine.score import Score, ScoreNote
 from rtviolin_engine.synthesis import Tone, synthesise
 

@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 from pythonosc.osc_bundle_builder import OscBundleBuilder
 
 from benchmarks.rig import RATE_HZ, free_udp_port, wait_until
+from rtviolin.devices.osc_input import parse
 from rtviolin.formats.takes import read_events
 from rtviolin.live.control import command_for
-from rtviolin.live.osc_input import parse
 from rtviolin.outputs.osc import osc_message
 from tests.helpers import SCALE, command, hanging_notes, melody, pitches_in, write_midi
 from tests.mutation import mutations

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rtviolin.live.audio_driver import LossMeter
-from rtviolin.live.ring import Ring
+from rtviolin.devices.audio_driver import LossMeter
+from rtviolin.devices.ring import Ring
 
 
 @given(st.lists(st.lists(st.integers(0, 30), max_size=6)))

@@ -7,21 +7,21 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
+from rtviolin.display.remote import decode
 
 import rtviolin
 from benchmarks.rig import Rig
+from rtviolin.devices.osc_input import parse
 from rtviolin.display.process import show_score
-from rtviolin.display.remote import decode
-from rtviolin.live.osc_input import parse
 from rtviolin.outputs.osc import osc_message
 from rtviolin.settings import Config
 from rtviolin_engine.events import Fingering
 from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.judging.temperaments import offset_cents
 from rtviolin_engine.status import Status
 from rtviolin_ui import theme
 from rtviolin_ui.fingerboard import Fingerboard
 from rtviolin_ui.painting import Painted
-from rtviolin_ui.temperaments import offset_cents
 from rtviolin_ui.window import Window
 from tests.helpers import VIOLIN, hear, melody, musicxml, write_midi
 

@@ -14,3 +14,4 @@ class Status:
     warning: str = ""
     a4_hz: float = 440.0
     ignored_messages: int = 0  # of OSC control
+    restarts: int = 0  # how often the marks were cleared, so that a remote display clears its own

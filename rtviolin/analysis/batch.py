@@ -17,10 +17,10 @@ from rich.progress import Progress
 from rtviolin.analysis import afterwards
 from rtviolin.analysis.take import Job, analyze_take
 from rtviolin.api import Engine
+from rtviolin.devices.helper import CONTEXT, interrupts_held
 from rtviolin.formats.audio import Recording
 from rtviolin.formats.files import Draft, PathLike, as_text_cell, refuse_overwriting, replacing, text_file
 from rtviolin.formats.marks import require_musicxml
-from rtviolin.live.helper import CONTEXT, interrupts_held
 from rtviolin.notices import notify
 from rtviolin_engine.errors import Error
 

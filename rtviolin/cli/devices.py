@@ -4,9 +4,9 @@ from rtviolin_engine.errors import Error
 
 def devices(midi_api: MidiApi = None) -> None:
     """List audio inputs and MIDI outputs, and say what is missing."""
-    from rtviolin.live.audio_driver import NO_INPUT, list_inputs
-    from rtviolin.live.helper import ask
-    from rtviolin.live.midi_driver import VIRTUAL, list_ports
+    from rtviolin.devices.audio_driver import NO_INPUT, list_inputs
+    from rtviolin.devices.helper import ask
+    from rtviolin.devices.midi_driver import VIRTUAL, list_ports
 
     try:
         inputs = [

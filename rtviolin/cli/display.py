@@ -13,6 +13,6 @@ def display(
     config: options.ConfigName = None,
 ) -> None:
     """Show an engine that runs elsewhere. For another computer, use --listen 0.0.0.0:9000."""
-    from rtviolin.display.remote import show_remote_engine
+    from rtviolin.live.remote import show_remote_engine
 
     show_remote_engine(listen, options.settings_from(config, instrument=instrument), options.score_from(score, part))

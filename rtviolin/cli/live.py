@@ -27,23 +27,25 @@ def live(
 ) -> None:
     """Listen to the violin. Ctrl-C stops."""
     from rtviolin.formats.files import refuse_overwriting
-    from rtviolin.live.commands import Commands
-    from rtviolin.live.session import run_session
+    from rtviolin.formats.takes import ScoreFile
     from rtviolin.live.setup import Setup
+    from rtviolin.live.start import run_live
+    from rtviolin_ui.messages import Choice, Choices
 
     settings = options.settings_from(config, a4, midi_mode, plugins, instrument)
     settings = options.override(settings, "input", device=input_name, channel=channel)
     settings = options.override(settings, "midi", port=midi, api=midi_api)
     settings = options.override(settings, "osc", send=osc, control=control)
     refuse_overwriting([score, profile, config], settings.outputs.values())
-    setup = Setup(settings, options.score_from(score, part, from_bar), options.profile_from(profile), record, from_bar)
-    named: dict[str, object] = {
-        "input": settings.input.device,
-        "midi": settings.midi.port,
-        "score": score,
-        "profile": profile,
+    piece, violin = options.score_from(score, part, from_bar), options.profile_from(profile)
+    setup = Setup(settings, piece, violin, record, from_bar, None, ScoreFile.read(score, part or "") if score else None)
+    named = {
+        Choice.INPUT: settings.input.device,
+        Choice.CHANNEL: settings.input.channel if channel or settings.input.channel > 1 else None,
+        Choice.MIDI: settings.midi.port,
+        Choice.SCORE: score and score.absolute(),
+        Choice.PART: part,
+        Choice.PROFILE: profile,
+        Choice.A4: settings.notes.a4 if a4 or settings.notes.a4 != "auto" else None,
     }
-    named["channel"] = settings.input.channel if channel or settings.input.channel > 1 else None
-    named["a4"] = settings.notes.a4 if a4 or settings.notes.a4 != "auto" else None
-    chosen = {name: str(value) for name, value in named.items() if value is not None}
-    run_session(setup, not no_display, chosen, Commands())
+    run_live(setup, not no_display, Choices(tuple((choice, str(value)) for choice, value in named.items() if value)))

@@ -1,1 +1,1 @@
-"""Starts the window and feeds it, from this engine or from one elsewhere."""
+"""The window's process, and the pipe to it."""

@@ -1,28 +1,21 @@
-"""The engine's end of the private pipe to the window."""
+"""The session's end of the private pipe to the window."""
 
 import os
+import queue
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import Any
 
-from rtviolin.live.audio_driver import list_inputs
-from rtviolin.live.commands import Commands
-from rtviolin.live.helper import Helper, ask
-from rtviolin.live.midi_driver import VIRTUAL, list_ports
-from rtviolin.notices import notify
-from rtviolin.outputs import Output
-from rtviolin.settings import Config
+from rtviolin.devices.helper import Helper, Keeper
 from rtviolin_engine.errors import Error
-from rtviolin_engine.events import Event
-from rtviolin_engine.score import Score
-from rtviolin_engine.status import Status
+from rtviolin_ui.messages import News, Quit, Request, WindowDied, WindowOpened
 
 CANNOT_OPEN = (
     "The window could not open. Check the screen; on Debian or Ubuntu also run: sudo apt-get install libxcb-cursor0"
 )
+_MOST_WAITING = 8000  # about a minute of playing
 
 
 def has_screen() -> bool:
@@ -31,73 +24,46 @@ def has_screen() -> bool:
     )
 
 
-def _serve_window(connection: Connection, config: Config, has_engine: bool) -> None:
+def _serve_window(connection: Connection, has_engine: bool, engraves: bool) -> None:
     from rtviolin.display.process import serve_window  # Qt is loaded in the child alone
 
-    serve_window(connection, config, has_engine)
+    serve_window(connection, has_engine, engraves)
 
 
-class DisplayOutput(Output):
-    """What the user asks for in the window arrives in `commands`, and "gone" if the window dies."""
+class WindowLink:
+    """One window's process. Nothing here waits for it. Its requests go to `ask`, and WindowDied if it dies or hangs."""
 
-    def __init__(self, config: Config, commands: Commands, has_engine: bool = True) -> None:
-        super().__init__("", config)
-        self._helper, self._commands = Helper(_serve_window, config, has_engine), commands
-        self._sending, self._answered = threading.Lock(), threading.Event()
-        self.is_open = self._closing = False
-        threading.Thread(target=self._listen, daemon=True).start()
+    def __init__(self, ask: Callable[[Request], None], has_engine: bool, engraves: bool = True) -> None:
+        self._ask, self._keeper, self._news = ask, Keeper(), queue.SimpleQueue[News | None]()
+        self.has_opened = self.was_closed = False
+        threading.Thread(target=self._serve, args=(has_engine, engraves), name="to the window", daemon=True).start()
 
-    def wait_until_open(self) -> None:
-        self._answered.wait(30)
-
-    def send(self, events: Sequence[Event]) -> None:
-        self._tell("send", events)
-
-    def show(self, status: Status) -> None:
-        self._tell("show_status", status)
-
-    def set_score(self, score: Score | None, config: Config) -> None:
-        self._tell("set_score", score, config)
-
-    def set_choices(self, chosen: dict[str, str]) -> None:
-        self._tell("set_choices", chosen)
-
-    def say(self, notice: str) -> None:
-        self._tell("say", notice)
-
-    def prompt(self, text: str, detail: str) -> None:
-        self._tell("prompt", text, detail)
+    def tell(self, news: News) -> None:
+        if self._news.qsize() < _MOST_WAITING:
+            self._news.put(news)
+        elif not self._keeper.closed.is_set():
+            self._give_up()
 
     def close(self) -> None:
-        self._closing = True
-        self._helper.stop(patient=False)
+        self._keeper.close(patient=False)
+        self._news.put(None)
 
-    def _tell(self, *message: Any) -> None:
-        with self._sending, suppress(OSError, TypeError):  # `_listen` reports a window that has died
-            self._helper.connection.send(message)
+    def _serve(self, has_engine: bool, engraves: bool) -> None:
+        with suppress(Error, OSError, TypeError):  # `_listen` reports a window that has died
+            helper = self._keeper.start(_serve_window, has_engine, engraves)
+            threading.Thread(target=self._listen, args=(helper,), name="from the window", daemon=True).start()
+            while (news := self._news.get()) is not None:
+                helper.connection.send(news)
 
-    def _listen(self) -> None:
+    def _listen(self, helper: Helper) -> None:
         with suppress(EOFError, OSError, TypeError):
-            while isinstance(command := self._helper.connection.recv(), tuple):
-                if command[0] == "open":
-                    self.is_open = True
-                    self._answered.set()
-                elif command[0] == "list":
-                    self._list_devices(command[1])
-                else:
-                    self._closing |= command[0] == "quit"
-                    self._commands.put(command)
-        if not self._closing:
-            notify("The window has died. The engine carries on." if self.is_open else CANNOT_OPEN)
-            self._commands.put(("gone",))
-        self.is_open = False
-        self._answered.set()
+            while not isinstance(request := helper.connection.recv(), Error):
+                self.has_opened |= request == WindowOpened()
+                self.was_closed |= request == Quit()
+                self._ask(request)
+        if not self.was_closed and not self._keeper.closed.is_set():
+            self._give_up()
 
-    def _list_devices(self, kind: str) -> None:
-        try:
-            if kind == "input":
-                self._tell("set_devices", kind, [device.name for device in ask("The audio system", list_inputs)])
-            else:
-                self._tell("set_devices", kind, [VIRTUAL, *ask("The MIDI system", list_ports, self.config.midi.api)])
-        except Error as error:
-            self.say(str(error))
+    def _give_up(self) -> None:
+        self._keeper.closed.set()
+        self._ask(WindowDied(self.has_opened))

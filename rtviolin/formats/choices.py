@@ -12,7 +12,6 @@ from rtviolin.formats.files import replacing, write_failure
 from rtviolin_engine.errors import Error
 
 CHOICES_VERSION = 1
-OF_THE_ENGINE = ("input", "channel", "midi", "score", "profile", "a4")
 
 
 def _folder() -> Path:

@@ -1,50 +1,169 @@
-"""A recorded take: a WAV file, its events as JSON Lines, and a small JSON file that names both."""
+"""A recorded take: a WAV file, its events as JSON Lines, and a small JSON file that says what was played, and when."""
 
+import hashlib
 import json
-import time
+import re
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import count
 from pathlib import Path
+from typing import Any
 
-from rtviolin.formats.files import decode_text, read_bytes, require_version
+from rtviolin.formats.files import PathLike, decode_text, read_bytes, replacing, require_version
+from rtviolin.formats.scores import MOST_FILE_BYTES, load_score
 from rtviolin_engine.errors import Error
-from rtviolin_engine.events import EVENT_TYPES, Event
+from rtviolin_engine.events import EVENT_TYPES, FIELD_NAMES, Event
+from rtviolin_engine.score import Score
 
-TAKE_VERSION = 1
+TAKE_VERSION = 2
 _FORMAT = "rtviolin take"
+_COPIES = "scores"  # a folder beside the takes
 
 
-def begin_take(folder: Path) -> tuple[Path, Path]:
-    """The paths for the sound and the events, under a name that no other take has."""
+@dataclass(frozen=True)
+class ScoreFile:
+    """A score's file as it was when it was opened."""
+
+    path: Path
+    part: str
+    data: bytes = field(repr=False)
+
+    @staticmethod
+    def read(path: PathLike, part: str = "") -> "ScoreFile":
+        return ScoreFile(Path(path).absolute(), part, read_bytes(path, "score", MOST_FILE_BYTES))
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()[:12]
+
+    def load(self) -> Score:
+        return load_score(self.path, self.part or None)
+
+
+@dataclass(frozen=True)
+class TakeFile:
+    """What a take's JSON file says. Version 1 knew no more than its sound and its events."""
+
+    path: Path
+    audio: Path
+    events: Path
+    started: datetime
+    score: Path | None = None  # where it was then
+    score_copy: Path | None = None
+    part: str = ""
+    title: str = ""
+    a4_hz: float | None = None
+    violin: str = ""
+
+    @property
+    def piece(self) -> tuple[str, str]:
+        """The same for all takes of one part of one score, wherever that has been moved."""
+        return self.score_copy.parent.name if self.score_copy else "", self.part
+
+    def load_score(self) -> Score | None:
+        """The copy comes first, as the original may have been moved or edited."""
+        for path in (self.score_copy, self.score):
+            if path and path.is_file():
+                return load_score(path, self.part or None)
+        return None
+
+    def save(self) -> None:
+        stored = {
+            "format": _FORMAT,
+            "version": TAKE_VERSION,
+            "audio": self.audio.name,
+            "events": self.events.name,
+            "started": self.started.isoformat(timespec="seconds"),
+            "score": self.score and str(self.score),
+            "score_copy": self.score_copy and self.score_copy.relative_to(self.path.parent).as_posix(),
+            "part": self.part,
+            "title": self.title,
+            "a4_hz": self.a4_hz,
+            "violin": self.violin,
+        }
+        with replacing(self.path) as draft:
+            draft.write_text(json.dumps(stored, indent=2) + "\n", "utf-8")
+
+
+def begin_take(folder: Path) -> TakeFile:
+    """Under a name that no other take has."""
     folder.mkdir(parents=True, exist_ok=True)
-    stamp = time.strftime("take-%Y-%m-%d-%H%M%S")
+    started = datetime.now()
+    stamp = started.strftime("take-%Y-%m-%d-%H%M%S")
     stem = next(stem for n in count(1) if not any(folder.glob((stem := stamp + f"-{n}" * (n > 1)) + ".*")))
-    with open(folder / f"{stem}.json", "x", encoding="utf-8") as file:
-        json.dump(
-            {"format": _FORMAT, "version": TAKE_VERSION, "audio": f"{stem}.wav", "events": f"{stem}.jsonl"},
-            file,
-            indent=2,
-        )
-    return folder / f"{stem}.wav", folder / f"{stem}.jsonl"
+    (folder / f"{stem}.json").touch(exist_ok=False)
+    return TakeFile(folder / f"{stem}.json", folder / f"{stem}.wav", folder / f"{stem}.jsonl", started)
+
+
+def keep_copy(score: ScoreFile, folder: Path) -> Path:
+    """One copy serves all the folder's takes of that score."""
+    copy = folder / _COPIES / score.digest / score.path.name
+    if not copy.is_file():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(copy) as draft:
+            draft.write_bytes(score.data)
+    return copy
+
+
+def read_take(path: Path) -> TakeFile:
+    try:
+        stored = json.loads(decode_text(read_bytes(path, "take", 2**20)))
+        if stored["format"] == _FORMAT and stored["version"] not in (1, "1"):
+            require_version(path, stored["version"], TAKE_VERSION)
+        audio, a4_hz = path.parent / stored["audio"], stored.get("a4_hz")
+        score, copy = (path.parent / stored[key] if stored.get(key) else None for key in ("score", "score_copy"))
+        part, title, violin = (str(stored.get(key) or "") for key in ("part", "title", "violin"))
+        events = path.parent / stored.get("events", audio.with_suffix(".jsonl").name)
+        a4_hz = float(a4_hz) if isinstance(a4_hz, int | float) and 380 <= a4_hz <= 480 else None
+        return TakeFile(path, audio, events, _started(path, stored), score, copy, part, title, a4_hz, violin)
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise Error(f"{path}: this is not a take, or it is damaged. Name the take's WAV file instead.") from None
+
+
+def _started(path: Path, stored: dict[str, Any]) -> datetime:
+    if "started" in stored:
+        return datetime.fromisoformat(stored["started"]).replace(tzinfo=None)
+    if stamp := re.search(r"\d{4}-\d\d-\d\d-\d{6}", path.name):
+        return datetime.strptime(stamp[0], "%Y-%m-%d-%H%M%S")
+    return datetime.fromtimestamp(path.stat().st_mtime)
+
+
+def takes_in(folder: Path) -> list[TakeFile]:
+    """The oldest first. One that is damaged is passed over."""
+    takes = []
+    for path in folder.glob("take-*.json"):
+        with suppress(Error):
+            takes.append(read_take(path))
+    return sorted(takes, key=lambda take: (take.started, len(take.path.name), take.path.name))
+
+
+def take_of(audio: Path) -> TakeFile | None:
+    """The take to which a recording belongs, if it is one of ours."""
+    with suppress(Error, ValueError):
+        if (take := read_take(audio.with_suffix(".json"))).audio == audio:
+            return take
+    return None
 
 
 def recordings_in(path: Path) -> list[Path]:
     """A folder stands for the takes in it, and a take's JSON file for its sound. Any other path stands for itself."""
     if path.is_dir():
-        return [audio for take in sorted(path.glob("take-*.json")) for audio in recordings_in(take)] or [path]
-    if path.suffix.lower() != ".json":
-        return [path]
-    try:
-        take = json.loads(decode_text(read_bytes(path, "take", 2**20)))
-        if take["format"] == _FORMAT:
-            require_version(path, take["version"], TAKE_VERSION)
-        return [path.parent / take["audio"]]
-    except (ValueError, KeyError, TypeError):
-        raise Error(f"{path}: this is not a take, or it is damaged. Name the take's WAV file instead.") from None
+        return [take.audio for take in takes_in(path)] or [path]
+    return [read_take(path).audio] if path.suffix.lower() == ".json" else [path]
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list) else value
 
 
 def read_events(path: Path) -> Iterator[Event]:
-    """A last line that was cut off is left out."""
-    with open(path, encoding="utf-8") as lines:
-        for fields in (json.loads(line) for line in lines if line.endswith("\n")):
-            yield EVENT_TYPES[fields.pop("type")](**fields)
+    """A last line that was cut off is left out, and so is whatever a later release has added."""
+    try:
+        with open(path, encoding="utf-8") as lines:
+            for fields in (json.loads(line) for line in lines if line.endswith("\n")):
+                if (kind := fields["type"]) in EVENT_TYPES:
+                    yield EVENT_TYPES[kind](**{key: _frozen(fields[key]) for key in FIELD_NAMES[kind] if key in fields})
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        raise Error(f"{path}: the take's events are missing or damaged. Run `rtviolin analyze` on its sound.") from None

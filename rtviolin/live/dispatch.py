@@ -3,68 +3,106 @@
 import queue
 import threading
 import time
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Generic, TypeVar
 
 from rtviolin.notices import notify
 from rtviolin.outputs import Output
+from rtviolin.outputs.midi_port import MidiPortOutput
+from rtviolin_engine.status import Status
+from rtviolin_ui.messages import Heard, InputIsBack, Silence
 
-_MOST_WAITING_CALLS = 2000  # five to fifteen seconds
+Message = TypeVar("Message")
+ForOutputs = Heard | Status | Silence | InputIsBack
+_MOST_WAITING = 2000  # five to fifteen seconds
 _CLOSING_SECONDS = 1.2
 
 
-class Lane:
-    """An output that raises or falls far behind is switched off, with one message."""
+class Lane(Generic[Message]):
+    """A thread that delivers messages in order. If that raises or falls far behind, it stops, with one notice."""
 
-    def __init__(self, name: str, output: Output) -> None:
-        self._name, self.output = name, output
-        self._calls: queue.SimpleQueue[tuple[str, tuple[Any, ...]]] = queue.SimpleQueue()
-        self._failed = False
-        self.thread = threading.Thread(target=self._serve, name=name, daemon=True)
-        self.thread.start()
+    def __init__(
+        self, name: str, deliver: Callable[[Message], None], end: Callable[[], None], most_waiting: int = _MOST_WAITING
+    ) -> None:
+        self._name, self._deliver, self._end, self._most_waiting = name, deliver, end, most_waiting
+        self._waiting = queue.SimpleQueue[Message | None]()
+        self.has_failed = False
+        self._thread = threading.Thread(target=self._serve, name=name, daemon=True)
+        self._thread.start()
 
-    def call(self, method: str, *arguments: Any) -> None:
-        if self._calls.qsize() > _MOST_WAITING_CALLS:
-            self.fail("it does not keep up")
-        if (not self._failed and hasattr(self.output, method)) or method == "close":
-            self._calls.put((method, arguments))
+    def post(self, message: Message) -> None:
+        if self._waiting.qsize() > self._most_waiting:
+            self._fail("it does not keep up")
+        if not self.has_failed:
+            self._waiting.put(message)
+
+    def close(self) -> None:
+        self._waiting.put(None)
+
+    def wait_until_closed(self, seconds: float) -> None:
+        self._thread.join(seconds)
+        if self._thread.is_alive():
+            self._fail("it does not answer")
 
     def _serve(self) -> None:
-        method = ""
-        while method != "close":
-            method, arguments = self._calls.get()
-            try:
-                if (not self._failed or method == "close") and hasattr(self.output, method):
-                    getattr(self.output, method)(*arguments)
-            except Exception as error:
-                self.fail(getattr(error, "strerror", None) or str(error) or type(error).__name__)
+        while (message := self._waiting.get()) is not None:
+            if not self.has_failed:
+                self._attempt(partial(self._deliver, message))
+        self._attempt(self._end)
 
-    def fail(self, cause: str) -> None:
-        if not self._failed:
-            self._failed = True
+    def _attempt(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except Exception as error:
+            self._fail(getattr(error, "strerror", None) or str(error) or type(error).__name__)
+
+    def _fail(self, cause: str) -> None:
+        if not self.has_failed:
+            self.has_failed = True
             notify(f'The output "{self._name}" has stopped: {cause}. Everything else carries on.')
+
+
+def _deliver(output: Output, message: ForOutputs) -> None:
+    """A plug-in need not subclass Output, and may then have `send` alone."""
+    match message:
+        case Heard(events):
+            output.send(list(events))
+        case Status() if hasattr(output, "show"):
+            output.show(message)
+        case Silence() if hasattr(output, "silence"):
+            output.silence()
+        case InputIsBack() if isinstance(output, MidiPortOutput):
+            output.reconnect()
 
 
 class Dispatcher:
     def __init__(self) -> None:
-        self.lanes: dict[str, Lane] = {}
+        self._outputs: dict[str, tuple[Output, Lane[ForOutputs]]] = {}
+
+    @property
+    def midi_port(self) -> str:
+        output, _ = self._outputs.get("midi", (None, None))
+        return output.port_name if isinstance(output, MidiPortOutput) else ""
 
     def add(self, name: str, output: Output) -> None:
         self.remove(name)
-        self.lanes[name] = Lane(name, output)
+        end = output.close if hasattr(output, "close") else lambda: None
+        self._outputs[name] = output, Lane(name, partial(_deliver, output), end)
 
     def remove(self, name: str) -> None:
-        if lane := self.lanes.pop(name, None):
-            lane.call("close")
-            lane.thread.join(_CLOSING_SECONDS)
+        if name in self._outputs:
+            _, lane = self._outputs.pop(name)
+            lane.close()
+            lane.wait_until_closed(_CLOSING_SECONDS)
 
-    def call(self, method: str, *arguments: Any) -> None:
-        for lane in self.lanes.values():
-            lane.call(method, *arguments)
+    def post(self, message: ForOutputs) -> None:
+        for _, lane in self._outputs.values():
+            lane.post(message)
 
     def close(self) -> None:
-        self.call("close")
         deadline = time.monotonic() + _CLOSING_SECONDS
-        for lane in self.lanes.values():
-            lane.thread.join(max(0.0, deadline - time.monotonic()))
-            if lane.thread.is_alive():
-                lane.fail("it does not answer")
+        for _, lane in self._outputs.values():
+            lane.close()
+        for _, lane in self._outputs.values():
+            lane.wait_until_closed(max(0.0, deadline - time.monotonic()))

@@ -19,7 +19,7 @@ class Gauges:
     def __init__(self, rate_hz: int, latency_seconds: float) -> None:
         self._rate_hz, self._latency_seconds = rate_hz, latency_seconds
         self._delays_seconds: deque[float] = deque(maxlen=15)
-        self._samples = 0
+        self.samples = 0
         self._peak = 0.0
         self._clipped_seconds = -math.inf
         self._sound_seconds = 0.0
@@ -27,7 +27,7 @@ class Gauges:
 
     @property
     def seconds(self) -> float:
-        return self._samples / self._rate_hz
+        return self.samples / self._rate_hz
 
     @property
     def silent_seconds(self) -> float:
@@ -35,11 +35,11 @@ class Gauges:
         return self.seconds - self._sound_seconds
 
     def skip(self, samples: int) -> None:
-        self._samples += samples
+        self.samples += samples
         self._sound_seconds += samples / self._rate_hz
 
     def measure(self, block: NDArray[np.float32], events: Sequence[Event]) -> None:
-        self._samples += len(block)
+        self.samples += len(block)
         peak = float(np.fmax.reduce(np.abs(block), initial=0.0))
         self._peak = max(self._peak, peak)
         if peak > 0:

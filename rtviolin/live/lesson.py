@@ -4,7 +4,7 @@ from contextlib import closing
 from time import sleep
 
 from rtviolin.analysis.scales import INTRODUCTION, Lesson
-from rtviolin.live.capture import Capture
+from rtviolin.devices.capture import Capture
 from rtviolin.notices import notify
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error

@@ -1,13 +1,14 @@
-"""What a live run listens with, and how a choice in the window changes it."""
+"""What a live run listens with, and how a choice changes it."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rtviolin.formats.profiles import load_profile
-from rtviolin.formats.scores import load_score
+from rtviolin.formats.takes import ScoreFile
 from rtviolin.settings import Config, override, parse_a4
 from rtviolin_engine.score import Score
 from rtviolin_engine.strings.profile import Profile
+from rtviolin_ui.messages import Choice, Choices
 
 
 @dataclass(frozen=True)
@@ -17,17 +18,25 @@ class Setup:
     profile: Profile | None = None
     record: Path | None = None
     from_bar: int | None = None
+    movement: int | None = None
+    score_file: ScoreFile | None = None
 
-    def choosing(self, name: str, value: str) -> "Setup":
-        """With one of the window's choices. An empty value is none, or the default."""
-        if name == "score":
-            return replace(self, score=load_score(value) if value else None, from_bar=None)
-        if name == "profile":
-            return replace(self, profile=load_profile(value) if value else None)
-        if name == "a4":
-            return replace(self, config=override(self.config, "notes", a4=parse_a4(value or "auto")))
-        if name == "channel":
-            return replace(self, config=override(self.config, "input", channel=int(value) if value.isdecimal() else 1))
-        if name == "input":
-            return replace(self, config=override(self.config, "input", device=value or None))
-        return replace(self, config=override(self.config, "midi", port=value or None))
+    def following(self, choice: Choice, choices: Choices) -> "Setup":
+        """After `choice` has changed to what `choices` say."""
+        value = choices[choice]
+        match choice:
+            case Choice.SCORE | Choice.PART:
+                file = ScoreFile.read(choices[Choice.SCORE], choices[Choice.PART]) if choices[Choice.SCORE] else None
+                return replace(self, score=file.load() if file else None, score_file=file, from_bar=None, movement=None)
+            case Choice.PROFILE:
+                return replace(self, profile=load_profile(value) if value else None)
+            case Choice.A4:
+                return replace(self, config=override(self.config, "notes", a4=parse_a4(value or "auto")))
+            case Choice.CHANNEL:
+                channel = int(value) if value.isdecimal() else 1
+                return replace(self, config=override(self.config, "input", channel=channel))
+            case Choice.INPUT:
+                return replace(self, config=override(self.config, "input", device=value or None))
+            case Choice.MIDI:
+                return replace(self, config=override(self.config, "midi", port=value or None))
+        return self

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from rtviolin.formats.files import as_text_cell
 from rtviolin.outputs import Output
-from rtviolin.outputs.notes import NoteCollector, PlayedNote
 from rtviolin.settings import Config
 from rtviolin_engine.events import Event
 from rtviolin_engine.pitch import note_name
+from rtviolin_engine.played import NoteCollector, PlayedNote
 
 NOTE_COLUMNS = (
     *("id", "start", "end", "pitch", "note", "velocity", "cents", "level_db"),

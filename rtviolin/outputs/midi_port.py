@@ -4,8 +4,8 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 
-from rtviolin.live.helper import Helper, Keeper
-from rtviolin.live.midi_driver import HEARTBEAT_SECONDS, serve_port
+from rtviolin.devices.helper import Helper, Keeper
+from rtviolin.devices.midi_driver import HEARTBEAT_SECONDS, serve_port
 from rtviolin.notices import notify
 from rtviolin.outputs import Output
 from rtviolin.outputs.midi import MidiTranslator, Timed

@@ -8,13 +8,13 @@ from rich.live import Live
 from rich.text import Text
 
 from rtviolin.outputs import Output
-from rtviolin.outputs.notes import NoteCollector, PlayedNote
 from rtviolin.settings import Config
 from rtviolin_engine.events import Event, Expression, Fingering, NoteOff, NoteOn
 from rtviolin_engine.pitch import note_name
+from rtviolin_engine.played import NoteCollector, PlayedNote
 from rtviolin_engine.status import Status
 
-_METER_CELLS = 12
+_METER_CELLS = 10
 _METER_RANGE_DB = 60
 
 
@@ -75,9 +75,11 @@ class MeterOutput(Output):
         note = describe(self._note.pitch, self._hand, self._cents) if self._note and self._hand else ""
         cells = min(max(round(_METER_CELLS * (1 + status.level_db / _METER_RANGE_DB)), 0), _METER_CELLS)
         level = "CLIP" if status.clipping else f"{status.level_db:.0f} dB"
-        overruns = f"  {status.overruns} overruns" if status.overruns else ""
+        overruns = f" {status.overruns} lost" if status.overruns else ""
+        line = f"{note:<47} [{'#' * cells:<{_METER_CELLS}}] {level}{overruns}"
         self._line.start()
-        self._line.update(Text(f"{note:<48} [{'#' * cells:<{_METER_CELLS}}] {level}{overruns}"), refresh=True)
+        # A line that fills the last column wraps on some terminals, and is then never drawn over.
+        self._line.update(Text(line[: self._line.console.width - 1], no_wrap=True), refresh=True)
 
     def close(self) -> None:
         self._line.stop()

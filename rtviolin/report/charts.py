@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from rtviolin.outputs.notes import PlayedNote
+from rtviolin_engine.played import PlayedNote
 from rtviolin_ui import theme
 
 _RANGE_CENTS = 40

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import mean, median
 from typing import NamedTuple, TypeVar
 
-from rtviolin.outputs.notes import PlayedNote
+from rtviolin_engine.played import PlayedNote
 from rtviolin_engine.score import Score
 from rtviolin_ui.theme import IN_TUNE_CENTS
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from statistics import median
 
 from rtviolin.api import plan_fingering
-from rtviolin.outputs.notes import PlayedNote
 from rtviolin.report import charts, figures
 from rtviolin.report.figures import Take
 from rtviolin.settings import Config
+from rtviolin_engine.played import PlayedNote
 from rtviolin_engine.score import Score
 from rtviolin_ui import theme
 

@@ -5,11 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from statistics import median
 
-from rtviolin_engine.events import Event, Expression, Fingering, Match, NoteOff, NoteOn, Place, Suggestion, Technique
+from rtviolin_engine.events import Event, Expression, Fingering, NoteOff, NoteOn, Place, Suggestion, Technique
+from rtviolin_engine.fingering.hands import Hand
 from rtviolin_engine.instrument import Instrument
+from rtviolin_engine.judging.temperaments import KEYS, TEMPERAMENTS, offset_cents
 from rtviolin_engine.pitch import to_pitch
+from rtviolin_engine.score import Score
 from rtviolin_engine.status import Status
-from rtviolin_ui.temperaments import offset_cents
+from rtviolin_ui.messages import Choice, RunState
 from rtviolin_ui.theme import IN_TUNE_CENTS
 
 TRACE_SECONDS = 8.0
@@ -25,7 +28,6 @@ class ShownNote:
     hand: NoteOn | Fingering | None = None  # None if the display joined during the note
     confidence: float = 0.0
     technique: Technique | None = None
-    match: Match | None = None
     sounding: bool = True
     curve: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=1200))  # time and cents
 
@@ -34,18 +36,35 @@ class ShownNote:
         return self.hand.string if self.hand else None
 
 
+@dataclass(frozen=True)
+class Page:
+    """A score as it is shown. `hands` is the plan, one for each of its notes."""
+
+    instrument: Instrument = field(default_factory=Instrument)
+    score: Score | None = None
+    hands: tuple[Hand, ...] = ()
+    musicxml: str | None = None
+
+
 class State:
-    def __init__(self, instrument: Instrument) -> None:
-        self.temperament, self.key = "Equal", "D"
-        self.status = Status()
-        self.start_over(instrument)
+    def __init__(self) -> None:
+        self.run, self.status = RunState(), Status()
+        self.verdicts: dict[int, str] = {}  # by index in the score
+        self.start_over(Instrument())
+
+    @property
+    def temperament(self) -> str:
+        return chosen if (chosen := self.run.choices[Choice.TEMPERAMENT]) in TEMPERAMENTS else "Equal"
+
+    @property
+    def key(self) -> str:
+        return chosen if (chosen := self.run.choices[Choice.KEY]) in KEYS else "D"
 
     def start_over(self, instrument: Instrument) -> None:
         self.instrument, self.now = instrument, 0.0
         self.notes: dict[int, ShownNote] = {}
         self.place: Place | None = None
         self.coming: list[Suggestion] = []
-        self.verdicts: dict[int, str] = {}  # by index in the score: "right", "sharp", "flat" or "wrong"
 
     @property
     def newest(self) -> ShownNote | None:
@@ -95,17 +114,6 @@ class State:
             note.technique = event
         elif isinstance(event, NoteOff):
             note.sounding = False
-            self._judge(note)
-        elif isinstance(event, Match):
-            if note.match and note.match.index is not None:
-                self.verdicts.pop(note.match.index, None)
-            note.match = event
-            self._judge(note)
-
-    def _judge(self, note: ShownNote) -> None:
-        if note.match and note.match.index is not None and not note.sounding:
-            verdict = intonation(self.cents_off(note, len(note.curve)))
-            self.verdicts[note.match.index] = "wrong" if note.match.verdict == "wrong" else verdict
 
 
 def intonation(cents: float) -> str:

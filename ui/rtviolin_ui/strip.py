@@ -47,3 +47,17 @@ class Prompt(Painted):
     def draw(self, painter: QPainter) -> None:
         self.write(painter, self.box(0.03, 0.18, 0.94, 0.34), self.text, theme.OFF_PITCH)
         self.write(painter, self.box(0.03, 0.72, 0.94, 0.12), self.detail, theme.TEXT, bold=False)
+
+
+class Compiling(Painted):
+    """How far the first start has come."""
+
+    def showing(self) -> int:
+        return round(100 * self.state.run.compiled_share)
+
+    def draw(self, painter: QPainter) -> None:
+        self.write(painter, self.box(0.1, 0.3, 0.8, 0.05), f"Getting ready: {self.showing()} %", theme.TEXT)
+        painter.fillRect(self.box(0.2, 0.45, 0.6, 0.03), QColor(theme.LINE))
+        painter.fillRect(self.box(0.2, 0.45, 0.6 * self.state.run.compiled_share, 0.03), QColor(theme.TEXT))
+        detail = "It is being fitted to this computer. That takes a minute or two, the first time only."
+        self.write(painter, self.box(0.1, 0.56, 0.8, 0.022), detail, theme.DIM, bold=False)

@@ -3,9 +3,9 @@
 import numpy as np
 import pyqtgraph as pg
 
+from rtviolin_engine.judging.temperaments import offset_cents
 from rtviolin_ui import theme
 from rtviolin_ui.state import TRACE_SECONDS, State
-from rtviolin_ui.temperaments import offset_cents
 
 _LEAST_SEMITONES = 9
 _LABEL_PIXELS = 15

@@ -6,7 +6,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from rtviolin.live.helper import leave_soon
+from rtviolin.devices.helper import leave_soon
 from rtviolin.notices import listing
 from rtviolin_engine.errors import Error
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rtviolin.live.helper import CONTEXT
+from rtviolin.devices.helper import CONTEXT
 
 _WRITTEN, _LOST = range(2)
 

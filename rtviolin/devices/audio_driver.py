@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any
 
-from rtviolin.live.helper import leave_soon
-from rtviolin.live.ring import Ring
+from rtviolin.devices.helper import leave_soon
+from rtviolin.devices.ring import Ring
 from rtviolin.notices import listing
 from rtviolin.settings import InputSettings
 from rtviolin_engine.errors import Error

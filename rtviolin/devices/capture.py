@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rtviolin.live.audio_driver import Device, serve_input
-from rtviolin.live.helper import Keeper
-from rtviolin.live.ring import Ring
+from rtviolin.devices.audio_driver import Device, serve_input
+from rtviolin.devices.helper import Keeper
+from rtviolin.devices.ring import Ring
 from rtviolin.settings import InputSettings
 from rtviolin_engine.errors import Error
 

@@ -4,10 +4,12 @@ PortAudio and RtMidi hang when their server dies, RtMidi while holding the inter
 killed and started afresh, and their chatter stays off the terminal.
 """
 
+import ctypes
 import multiprocessing
 import os
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -20,12 +22,15 @@ from rtviolin_engine.errors import Error
 CONTEXT = multiprocessing.get_context("spawn")
 _ANSWER_SECONDS = 20.0
 _STOP_SECONDS = 0.8
+ENDINGS = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")]
 
 
 def _run(job: Callable[..., None], connection: Connection, *arguments: Any) -> None:
-    # A child leaves when its pipe closes, so that it outlives Ctrl-C long enough to end its notes.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    # A child leaves when its pipe closes, so that it outlives Ctrl-C or the terminal long enough to end its notes.
+    for number in ENDINGS:
+        signal.signal(number, signal.SIG_IGN)
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.FreeConsole()  # or closing the console would end it at once
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     try:

@@ -1,0 +1,13 @@
+"""What the window's menus of devices offer."""
+
+from rtviolin.devices.audio_driver import list_inputs
+from rtviolin.devices.helper import ask
+from rtviolin.devices.midi_driver import VIRTUAL, list_ports
+from rtviolin.settings import Config
+from rtviolin_ui.messages import Choice, Devices
+
+
+def devices_for(choice: Choice, config: Config) -> Devices:
+    if choice == Choice.MIDI:
+        return Devices(choice, (VIRTUAL, *ask("The MIDI system", list_ports, config.midi.api)))
+    return Devices(choice, tuple(device.name for device in ask("The audio system", list_inputs)))

@@ -1,0 +1,35 @@
+"""Compiles the engine's kernels, and tells the window how far that has come."""
+
+import sys
+from dataclasses import replace
+
+from numba.core import event
+from numba.core.dispatcher import Dispatcher
+
+from rtviolin.api import warm_up
+from rtviolin.live.owner import Owner
+
+
+def compiled_share() -> float:
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("rtviolin_engine.")]
+    kernels = {value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)}
+    return sum(bool(kernel.overloads) for kernel in kernels) / len(kernels)
+
+
+class _Progress(event.Listener):
+    def __init__(self, owner: Owner) -> None:
+        self._owner = owner
+
+    def on_start(self, _: event.Event) -> None:
+        if self._owner.window and self._owner.window.was_closed:
+            raise SystemExit
+        self._owner.change(replace(self._owner.state, compiled_share=min(compiled_share(), 0.99)))
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def warm_up_in_view(owner: Owner) -> None:
+    with event.install_listener("numba:compile", _Progress(owner)):
+        warm_up()
+    owner.change(replace(owner.state, compiled_share=1.0))
