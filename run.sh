@@ -19,7 +19,7 @@ fi
 extras=
 if [ "${1:-}" = test ]; then
     extras='[test,lint]'
-    packages+=(jackd2 pulseaudio pulseaudio-utils xvfb xauth chromium fluidsynth timgm6mb-soundfont)
+    packages+=(jackd2 pulseaudio pulseaudio-utils xvfb xauth chromium fluidsynth timgm6mb-soundfont musescore3)
 fi
 
 if command -v dpkg-query >/dev/null; then

@@ -1,6 +1,8 @@
-"""Frames a second under Xvfb at 1920x1080, and what the window costs the engine. The sound is the demo's.
+"""Frames a second under Xvfb, and what the window costs the engine.
 
 python -m benchmarks.display [SCREENSHOT.png]
+
+The sound is synthetic.
 """
 
 import os
@@ -9,27 +11,40 @@ import sys
 import tempfile
 import time
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 
 import rtviolin
-from benchmarks.rig import Rig
+from benchmarks.rig import Rig, wait_until
 from rtviolin import tune
-from rtviolin.display.link import DisplayOutput
-from rtviolin.formats import choices
-from rtviolin.live.dispatch import Dispatcher
 from rtviolin.live.gauges import Gauges
+from rtviolin.live.owner import Owner
 from rtviolin.settings import Config
+from rtviolin_ui.messages import Choice, Choices, Piece, RunState
 
 BLOCK_SAMPLES = 256
 
 
-def in_real_time(take):
+class SameProcess:
+    """Stands where the pipe to the window does."""
+
+    def __init__(self, window):
+        from rtviolin.display.process import present
+
+        self.tell = partial(present, window)
+
+
+def owner_of(view, score):
+    return Owner(queue.SimpleQueue().put, RunState(Choices().having(Choice.VIEW, view)), Piece(score, Config()))
+
+
+def perform(take, score, in_real_time=True):
     """Hands `take` the events and the status of each block. Returns the 99th percentile of a block's time, in ms."""
-    sound, engine, gauges = tune.performance(), rtviolin.Engine(tune.RATE_HZ, tune.score()), Gauges(tune.RATE_HZ, 0.0)
+    sound, engine, gauges = tune.performance(), rtviolin.Engine(tune.RATE_HZ, score), Gauges(tune.RATE_HZ, 0.0)
     start, seconds = time.perf_counter(), []
     for index, block in enumerate(sound[: len(sound) // BLOCK_SAMPLES * BLOCK_SAMPLES].reshape(-1, BLOCK_SAMPLES)):
-        time.sleep(max(0.0, start + gauges.seconds - time.perf_counter()))
+        time.sleep(max(0.0, start + gauges.seconds - time.perf_counter()) * in_real_time)
         began, events = time.perf_counter(), engine.process(block)
         gauges.measure(block, events)
         take(events, None if index % 17 else gauges.status("", "", engine.a4_hz))
@@ -38,36 +53,32 @@ def in_real_time(take):
 
 
 def block_time_with_window(view):
-    choices.remember("view", view)
-    with closing(Dispatcher()) as outputs:
-        outputs.add("display", window := DisplayOutput(Config(), queue.SimpleQueue()))
-        outputs.call("set_score", tune.score(), Config())
-        window.wait_until_open()
+    with closing(owner_of(view, tune.score())) as owner:
+        owner.open_window()
+        wait_until(lambda: owner.window.has_opened, "the window")
         time.sleep(2)
-        return in_real_time(
-            lambda events, status: (outputs.call("send", events), status and outputs.call("show", status))
-        )
+        return perform(lambda events, status: (owner.hear(events), status and owner.tell(status)), tune.score())
 
 
 def frame_rates(screenshot):
     """The window's own loop, as fast as it goes, with 25 ms of the performance in each frame."""
     from PySide6.QtWidgets import QApplication
 
-    from rtviolin.display.process import show_score
     from rtviolin_ui.window import Window
 
     application, batches, pictures = QApplication([]), [], []
-    in_real_time(lambda *batch: batches.append(batch))
+    perform(lambda *batch: batches.append(batch), tune.score(), in_real_time=False)
     for view in ("stage", "practice"):
-        window = Window(Config().instrument, print, {"view": view}, print)
-        show_score(window, tune.score(), Config())
-        window.set_choices({"score": "Ode to Joy"})
+        window, owner = Window(print), owner_of(view, None)
+        owner.window = SameProcess(window)
+        owner.tell(owner.state)
+        owner.open(Piece(tune.score(), Config()))
         window.resize(1920, 1080)
         window.show()
         start = time.perf_counter()
         for index, (events, status) in enumerate(batches):
-            window.send(events)
-            window.show_status(status) if status else None
+            owner.hear(events)
+            owner.tell(status) if status else None
             if index % 4 == 0:
                 window.refresh()
                 application.processEvents()
@@ -94,7 +105,7 @@ def main(screenshot=None):
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(Rig(folder).start_screen("-terminate").environment)
         frame_rates(screenshot)
-        print(f"99th percentile of a block, no window: {in_real_time(lambda *_: None):.2f} ms")
+        print(f"99th percentile of a block, no window: {perform(lambda *_: None, tune.score()):.2f} ms")
         for view in ("stage", "practice"):
             print(f"with the {view} view: {block_time_with_window(view):.2f} ms")
 

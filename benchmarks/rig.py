@@ -6,10 +6,12 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 import uuid
 from contextlib import ExitStack, suppress
+from multiprocessing.connection import Client
 from pathlib import Path
 
 import mido
@@ -112,6 +114,10 @@ class Player(Program):
     def messages(self):
         return [mido.Message.from_bytes(stamp["bytes"]) for stamp in self.stamps]
 
+    def leave_when_done(self):
+        self.wait()
+        self.leave()
+
     def leave(self):
         self.process.stdin.close()
         self.finish()
@@ -139,6 +145,42 @@ class OscReceiver:
         ]
 
 
+class Hand:
+    """Works the real window, through hand/sitecustomize.py. An order is an expression that uses the tools there."""
+
+    def __init__(self, path):
+        self._path = path
+
+    def __call__(self, code, waits=True):
+        def answer():
+            with suppress(OSError, EOFError), Client(self._path) as connection:
+                connection.send((code, waits))
+                return connection.recv() if connection.poll(60) else None
+
+        succeeded, result = wait_until(answer, f"the window to answer {code}", 90)
+        assert succeeded, result
+        return result
+
+    def until(self, code, seconds=60):
+        return wait_until(lambda: self(code), lambda: f"{code}; the window says {self('words()')}", seconds)
+
+    def sees(self, words):
+        return self.until(f"[word for word in words() if {words!r} in word]")
+
+    def click(self, words):
+        self(f"click({words!r})")
+
+    def choose(self, *path):
+        return self(f"menu(*{path!r})")
+
+    def choose_file(self, path, *menu):
+        self(f"menu(*{menu!r})", waits=False)
+        self.until(f"answer_dialog({str(path)!r})")
+
+    def screenshot(self, path):
+        self(f"window.grab().save({str(path)!r})")
+
+
 class Rig(ExitStack):
     """Leaving it stops every program that it started."""
 
@@ -153,6 +195,7 @@ class Rig(ExitStack):
             "JACK_NO_START_SERVER": "1",
             "JACK_NO_AUDIO_RESERVATION": "1",
             "XDG_CONFIG_HOME": str(self.folder / "config"),
+            "XDG_MUSIC_DIR": str(self.folder / "music"),
         }
 
     def run(self, *command, last_signal=signal.SIGTERM):
@@ -179,6 +222,18 @@ class Rig(ExitStack):
         )
         self.environment["DISPLAY"] = f":{wait_until(lambda: screen.out, 'Xvfb')[0].strip()}"
         return self
+
+    def hand(self):
+        """For the window of any program that is started after this."""
+        address = str(Path(self.enter_context(tempfile.TemporaryDirectory()), "hand"))  # a socket's path must be short
+        self.add_to_python_path(Path(__file__).with_name("hand"))
+        self.environment["RIG_HAND"] = address
+        return Hand(address)
+
+    def add_to_python_path(self, folder):
+        self.environment["PYTHONPATH"] = os.pathsep.join(
+            filter(None, [str(folder), self.environment.get("PYTHONPATH")])
+        )
 
     def start_pulse(self, rate_hz=44100):
         """A PulseAudio server whose only source is the monitor of a null sink."""

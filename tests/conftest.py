@@ -22,6 +22,7 @@ def compiled():
 @pytest.fixture(autouse=True)
 def no_screen_and_no_remembered_choices(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.setenv("XDG_MUSIC_DIR", str(tmp_path / "music"))
     for name in ("DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
 

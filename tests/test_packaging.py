@@ -38,7 +38,7 @@ def install_plugin(folder, name, source, class_name):
     (info := folder / f"{name}-1.dist-info").mkdir()
     (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n")
     (info / "entry_points.txt").write_text(f"[rtviolin.outputs]\n{name} = {name}:{class_name}\n")
-    return {"PYTHONPATH": str(folder)}
+    return {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))}
 
 
 def test_the_plugin_in_the_manual_works(tmp_path):
@@ -48,3 +48,7 @@ def test_the_plugin_in_the_manual_works(tmp_path):
     assert (
         command("analyze", tmp_path / "a.wav", "--output", "lamp=stage", env=environment).stdout == "stage: green\n" * 2
     )
+
+
+def test_it_tells_its_version():
+    assert re.fullmatch(r"rtviolin \d+\.\d+\.\d+\n", command("--version").stdout)

@@ -22,6 +22,8 @@ from rtviolin.formats.audio import Recording
 from rtviolin.formats.files import Draft, PathLike, as_text_cell, refuse_overwriting, replacing, text_file
 from rtviolin.formats.marks import require_musicxml
 from rtviolin.notices import notify
+from rtviolin.report.figures import Take
+from rtviolin.report.page import Report, page_of
 from rtviolin_engine.errors import Error
 
 Outcome = tuple[bool, str]  # whether there is a result, and a message if anything went wrong
@@ -50,9 +52,10 @@ def _each(destination: Path | None, audio: list[Path]) -> list[Path]:
 
 def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: list[PathLike | None]) -> bool:
     """Whether every recording was read to its end."""
-    if to.musicxml:
-        require_musicxml(job.score)
-    if to.alignment and not job.score:
+    jobs = [job.for_recording(path) for path in audio]
+    for each in jobs if to.musicxml else ():
+        require_musicxml(each.score)
+    if to.alignment and not all(each.score for each in jobs):
         raise Error("--alignment needs a score. Add --score FILE.")
     joined = {name: target for name, target in (("events", to.events), ("csv", to.csv)) if target}
     midi_files, scores, alignments = (_each(target, audio) for target in (to.midi_file, to.musicxml, to.alignment))
@@ -65,7 +68,7 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
     names = {*joined, *["midi-file"] * bool(midi_files), *["events"] * bool(scores or to.report)}
     with TemporaryDirectory(prefix="rtviolin-") as folder:
         scratch = [{name: os.path.join(folder, f"{i}.{name}") for name in names} for i in range(len(audio))]
-        outcomes = _run(audio, job, scratch)
+        outcomes = _run(audio, jobs, scratch)
         done = [index for index, (has_result, _) in enumerate(outcomes) if has_result]
         for message in (message for _, message in outcomes if message):
             notify(message)
@@ -83,12 +86,23 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
                 with replacing(midi_files[index]) as draft, open(scratch[index]["midi-file"], "rb") as part:
                     draft.write_bytes(part.read())
             if scores:
-                afterwards.write_heard_fingering(takes[index], job, to.every_note, scores[index])
+                afterwards.write_heard_fingering(takes[index], jobs[index], to.every_note, scores[index])
             if alignments:
-                afterwards.write_alignment(audio[index], job, alignments[index])
+                afterwards.write_alignment(audio[index], jobs[index], alignments[index])
         if to.report and takes:
-            afterwards.write_report(list(takes.values()), job, to.report)
+            _write_report([(take, jobs[index]) for index, take in takes.items()], to.report)
     return not any(message for _, message in outcomes)
+
+
+def _write_report(takes: list[tuple[Take, Job]], destination: Path) -> None:
+    """Takes of one piece stand side by side. One in which nothing was played is left out, unless all are so."""
+    pieces: list[tuple[Job, list[Take]]] = []
+    for take, job in [each for each in takes if each[0].notes] or takes:
+        if not any(other.score == job.score for other, _ in pieces):
+            pieces.append((job, []))
+        next(group for other, group in pieces if other.score == job.score).append(take)
+    with text_file(destination) as file:
+        file.write(page_of([Report(group, job.score, job.config) for job, group in pieces]))
 
 
 def _append(kind: str, path: str, label: str | None, first: bool, out: TextIO) -> None:
@@ -123,7 +137,8 @@ def _attempt(index: int, path: Path, job: Job, targets: dict[str, str]) -> Outco
         return False, str(error)
 
 
-def _run(audio: list[Path], job: Job, scratch: list[dict[str, str]]) -> list[Outcome]:
+def _run(audio: list[Path], jobs: list[Job], scratch: list[dict[str, str]]) -> list[Outcome]:
+    job = jobs[0]
     if len(audio) == 1:
         Recording(audio[0], job.channel)  # refuse a wrong file before compiling
     Engine(48000, None, job.profile, job.config)  # compiles once for all processes, and checks what they share
@@ -136,7 +151,7 @@ def _run(audio: list[Path], job: Job, scratch: list[dict[str, str]]) -> list[Out
         shares = CONTEXT.RawArray("d", len(audio))
         with interrupts_held():
             pool = stack.enter_context(CONTEXT.Pool(min(len(audio), os.cpu_count() or 1), _start_process, (shares,)))
-        results = pool.starmap_async(_attempt, [(i, path, job, scratch[i]) for i, path in enumerate(audio)], 1)
+        results = pool.starmap_async(_attempt, [(i, path, jobs[i], scratch[i]) for i, path in enumerate(audio)], 1)
         while not results.ready():
             results.wait(0.1)
             progress.update(bar, completed=sum(shares))

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rtviolin.api import Engine
 from rtviolin.formats.audio import Recording
+from rtviolin.formats.takes import take_of
+from rtviolin.notices import notify
 from rtviolin.outputs import open_output
-from rtviolin.settings import Config
+from rtviolin.settings import Config, override
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event
 from rtviolin_engine.score import Score
@@ -22,6 +24,24 @@ class Job:
     profile: Profile | None = None
     channel: int | None = None
     from_bar: int | None = None
+    movement: int | None = None
+    a4_is_given: bool = False
+
+    def for_recording(self, audio: Path) -> "Job":
+        """One of our own takes brings its score and its A, where no flag has named others."""
+        if not (take := take_of(audio)):
+            return self
+        job = self
+        if take.a4_hz and not self.a4_is_given and self.config.notes.a4 == "auto":
+            job = replace(job, config=override(job.config, "notes", a4=take.a4_hz))
+        if take.score and not self.score:
+            try:
+                job = replace(job, score=take.load_score())
+            except Error as error:
+                notify(str(error))
+            if not job.score:
+                notify(f"{audio}: its score, {take.score}, is gone. Name it with --score to have it followed.")
+        return job
 
 
 def analyze_take(path: Path, job: Job, targets: dict[str, str], advance: Callable[[float], None]) -> str:
@@ -44,8 +64,8 @@ def analyze_take(path: Path, job: Job, targets: dict[str, str], advance: Callabl
                 except Exception as error:
                     raise Error(f'{path}: the output "{name}" failed: {error}. Check where it writes to.') from None
 
-        if job.from_bar is not None:
-            send(engine.go_to_bar(job.from_bar))
+        if job.from_bar is not None or job.movement is not None:
+            send(engine.go_to_bar(job.from_bar, job.movement))
         for block in recording.blocks():
             send(engine.process(block))
             advance(len(block) / recording.length if recording.length else 0.0)

@@ -8,7 +8,7 @@ from rtviolin.cli import options
 
 def analyze(
     audio: Annotated[
-        list[Path], Argument(help="Recordings: WAV, FLAC, AIFF, MP3, M4A, OGG or Opus, or a folder of takes.")
+        list[Path], Argument(help="Recordings: WAV, FLAC, AIFF, MP3, M4A, OGG or Opus, or a folder of them.")
     ],
     events: Annotated[str | None, Option(metavar="FILE|-", help="Write every event as JSON Lines.")] = None,
     csv: Annotated[str | None, Option(metavar="FILE|-", help="Write a row for each note.")] = None,
@@ -28,6 +28,8 @@ def analyze(
     instrument: options.InstrumentName = None,
     config: options.ConfigName = None,
     a4: options.A4 = None,
+    movement: options.Movement = None,
+    level: options.Level = None,
 ) -> None:
     """Run the engine on recordings. With no output named, it lists the notes."""
     from rtviolin.analysis.batch import Destinations, analyze_all
@@ -35,9 +37,10 @@ def analyze(
     from rtviolin.formats.takes import recordings_in
 
     settings = options.override(
-        options.settings_from(config, a4, midi_mode, plugins, instrument), "midi", file_bpm=tempo
+        options.settings_from(config, a4, midi_mode, plugins, instrument, level), "midi", file_bpm=tempo
     )
-    job = Job(settings, options.score_from(score, part, from_bar), options.profile_from(profile), channel, from_bar)
+    piece = options.score_from(score, part, from_bar, movement)
+    job = Job(settings, piece, options.profile_from(profile), channel, from_bar, movement, a4 is not None)
     recordings = [recording for path in audio for recording in recordings_in(path)]
     destinations = Destinations(events, csv, midi_file, musicxml, alignment, report, every_note)
     if not analyze_all(recordings, job, destinations, [*audio, score, profile, config]):

@@ -24,6 +24,8 @@ def live(
     instrument: options.InstrumentName = None,
     config: options.ConfigName = None,
     a4: options.A4 = None,
+    movement: options.Movement = None,
+    level: options.Level = None,
 ) -> None:
     """Listen to the violin. Ctrl-C stops."""
     from rtviolin.formats.files import refuse_overwriting
@@ -32,13 +34,15 @@ def live(
     from rtviolin.live.start import run_live
     from rtviolin_ui.messages import Choice, Choices
 
-    settings = options.settings_from(config, a4, midi_mode, plugins, instrument)
+    settings = options.settings_from(config, a4, midi_mode, plugins, instrument, level)
     settings = options.override(settings, "input", device=input_name, channel=channel)
     settings = options.override(settings, "midi", port=midi, api=midi_api)
     settings = options.override(settings, "osc", send=osc, control=control)
     refuse_overwriting([score, profile, config], settings.outputs.values())
-    piece, violin = options.score_from(score, part, from_bar), options.profile_from(profile)
-    setup = Setup(settings, piece, violin, record, from_bar, None, ScoreFile.read(score, part or "") if score else None)
+    piece, violin = options.score_from(score, part, from_bar, movement), options.profile_from(profile)
+    setup = Setup(
+        settings, piece, violin, record, from_bar, movement, ScoreFile.read(score, part or "") if score else None
+    )
     named = {
         Choice.INPUT: settings.input.device,
         Choice.CHANNEL: settings.input.channel if channel or settings.input.channel > 1 else None,

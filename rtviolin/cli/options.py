@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from rtviolin_engine.score import Score
     from rtviolin_engine.strings.profile import Profile
 
-ScoreFile = Annotated[Path | None, Option("--score", metavar="FILE", help="A MIDI or MusicXML score to follow.")]
+ScoreFile = Annotated[
+    Path | None, Option("--score", metavar="FILE", help="A score to follow: MusicXML, MIDI, MuseScore or ABC.")
+]
 PartName = Annotated[
-    str | None, Option("--part", metavar="NAME", help="The score's violin part, if not the one found.")
+    str | None, Option("--part", metavar="NAME", help="The score's part or tune, if not the one found.")
 ]
 ConfigName = Annotated[
     str | None,
@@ -32,6 +34,8 @@ InstrumentName = Annotated[
     str | None, Option("--instrument", metavar="NAME|FILE", help="violin, viola, scordatura, guitar or a TOML file.")
 ]
 FromBar = Annotated[int | None, Option("--from-bar", metavar="N", help="Expect the player at this bar.")]
+Movement = Annotated[int | None, Option("--movement", metavar="N", help="Expect the player in this movement.")]
+Level = Annotated[str | None, Option("--level", metavar="LEVEL", help="auto, first, third or advanced fingerings.")]
 NoDisplay = Annotated[bool, Option("--no-display", help="Stay in the terminal.")]
 EveryNote = Annotated[bool, Option("--every-note", help="In --musicxml, mark every note.")]
 
@@ -55,6 +59,7 @@ def settings_from(
     midi_mode: str | None = None,
     plugins: list[str] | None = None,
     instrument: str | None = None,
+    level: str | None = None,
 ) -> "Config":
     from rtviolin.formats.config import load_config, load_instrument
     from rtviolin.settings import Config, parse_a4
@@ -62,6 +67,7 @@ def settings_from(
     config = load_config(name) if name else Config()
     config = override(config, "midi", mode=one_of("MIDI mode", midi_mode, "strings", "mpe", "single"))
     config = override(config, "notes", a4=None if a4 is None else parse_a4(a4))
+    config = override(config, "fingering", level=one_of("level", level, "auto", "first", "third", "advanced"))
     named = {name: target for name, _, target in (plugin.partition("=") for plugin in plugins or [])}
     return replace(
         config,
@@ -70,16 +76,18 @@ def settings_from(
     )
 
 
-def score_from(path: Path | None, part: str | None, from_bar: int | None = None) -> "Score | None":
+def score_from(
+    path: Path | None, part: str | None, from_bar: int | None = None, movement: int | None = None
+) -> "Score | None":
     if not path:
-        if part or from_bar is not None:
-            raise Error(f"{'--part' if part else '--from-bar'} needs a score. Add --score FILE.")
+        for flag, value in (("--part", part), ("--from-bar", from_bar), ("--movement", movement)):
+            if value is not None:
+                raise Error(f"{flag} needs a score. Add --score FILE.")
         return None
     from rtviolin.formats.scores import load_score
 
     score = load_score(path, part)
-    if from_bar is not None:
-        score.quarter_of_bar(from_bar)
+    score.quarter_of_bar(from_bar, movement)
     return score
 
 

@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from rtviolin.formats.audio import recordings_in as sounds_in
 from rtviolin.formats.files import PathLike, decode_text, read_bytes, replacing, require_version
 from rtviolin.formats.scores import MOST_FILE_BYTES, load_score
 from rtviolin_engine.errors import Error
@@ -148,9 +149,12 @@ def take_of(audio: Path) -> TakeFile | None:
 
 
 def recordings_in(path: Path) -> list[Path]:
-    """A folder stands for the takes in it, and a take's JSON file for its sound. Any other path stands for itself."""
+    """A folder stands for the takes and other recordings in it, and a take's JSON file for its sound."""
     if path.is_dir():
-        return [take.audio for take in takes_in(path)] or [path]
+        found = [*(take.audio for take in takes_in(path)), *sounds_in(path)]
+        if not found:
+            raise Error(f"{path}: there is no recording in this folder. Name the folder that holds them, or a file.")
+        return list(dict.fromkeys(found))
     return [read_take(path).audio] if path.suffix.lower() == ".json" else [path]
 
 

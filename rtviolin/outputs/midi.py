@@ -195,9 +195,8 @@ class MidiTranslator:
         if not self._changed(channel, kind, switch) or switch is None:
             return
         if switch.program is not None:
-            if self._midi.mode == "mpe":  # an MPE instrument takes programs on its master channel only
-                self._emit("program_change", _MPE_MASTER, program=switch.program - 1)
-            self._emit("program_change", channel, program=switch.program - 1)
+            for each in self._with_master(note):
+                self._emit("program_change", each, program=switch.program - 1)
         if switch.control is not None:
             self._describe(note, switch.control, switch.value)
         if switch.key is not None:
@@ -227,9 +226,12 @@ class MidiTranslator:
         self._describe(note, controllers.position, position)
 
     def _describe(self, note: _Note, control: int, value: int) -> None:
-        if self._midi.mode == "mpe":
-            self._emit("control_change", _MPE_MASTER, control=control, value=value)
-        self._emit("control_change", note.channel, control=control, value=value)
+        for channel in self._with_master(note):
+            self._emit("control_change", channel, control=control, value=value)
+
+    def _with_master(self, note: _Note) -> list[int]:
+        """An MPE instrument takes programs and switches on its master channel only."""
+        return [_MPE_MASTER, note.channel] if self._midi.mode == "mpe" else [note.channel]
 
     def _parameter(self, channel: int, number: int, value: int) -> None:
         """Set a registered parameter, then deselect it."""

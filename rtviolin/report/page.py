@@ -29,8 +29,12 @@ class Report:
         self._takes, self._score, self._instrument = takes, score, config.instrument
         self._suggested = plan_fingering(score, None, config) if score else []
 
+    @property
+    def title(self) -> str:
+        return self._score.title if self._score else self._takes[0].name
+
     def html(self) -> str:
-        title, score = escape(self._score.title if self._score else self._takes[0].name), self._score
+        score = self._score
         strings = " ".join(
             f'<b style="color:{self._colour(name)}">●</b> {escape(name)}' for name in self._instrument.strings
         )
@@ -70,12 +74,7 @@ class Report:
             for head, aside, content in sections
             if content
         )
-        style = Path(__file__).with_name("style.css").read_text("utf-8")
-        return (
-            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
-            f'<meta name="viewport" content="width=device-width"><title>{title}</title><style>{style}</style></head>'
-            f"<body><header><p>Practice review</p><h1>{title}</h1></header>{body}</body></html>\n"
-        )
+        return f"<header><p>Practice review</p><h1>{escape(self.title)}</h1></header>{body}"
 
     def _colour(self, string: str) -> str:
         return theme.string_colour(self._instrument, string)
@@ -204,3 +203,13 @@ class Report:
             for number, each in enumerate(played)
         )
         return f'<div class="table"><table class="compared">{"".join(rows)}</table></div>' if shared else ""
+
+
+def page_of(reports: Sequence[Report]) -> str:
+    """One report for each piece."""
+    style, title = Path(__file__).with_name("style.css").read_text("utf-8"), escape(reports[0].title)
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
+        f'<meta name="viewport" content="width=device-width"><title>{title}</title><style>{style}</style></head>'
+        f"<body>{''.join(report.html() for report in reports)}</body></html>\n"
+    )

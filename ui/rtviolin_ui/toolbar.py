@@ -27,6 +27,9 @@ class Toolbar(QToolBar):
         self._piece_button.setText(plain(Path(self._score).stem[:24]) or "Piece")
         self.settings.show_state(state)
 
+    def open_score(self, path: str) -> None:
+        self._ask(Choose(Choice.SCORE, path))
+
     def _add_menu(self, menu: QMenu, visible: bool = True) -> QToolButton:
         button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         button.setText(menu.title())
@@ -36,4 +39,4 @@ class Toolbar(QToolBar):
 
     def _browse(self) -> None:
         if path := QFileDialog.getOpenFileName(self, "Open a score", str(Path(self._score).parent), _SCORES)[0]:
-            self._ask(Choose(Choice.SCORE, path))
+            self.open_score(path)

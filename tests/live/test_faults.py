@@ -17,26 +17,13 @@ from pythonosc.osc_bundle_builder import OscBundleBuilder
 from benchmarks.rig import RATE_HZ, free_udp_port, wait_until
 from rtviolin.devices.osc_input import parse
 from rtviolin.formats.takes import read_events
-from rtviolin.live.control import command_for
+from rtviolin.live.control import requests_for
 from rtviolin.outputs.osc import osc_message
+from rtviolin_ui.messages import GoToBar, Panic
 from tests.helpers import SCALE, command, hanging_notes, melody, pitches_in, write_midi
+from tests.live.playing import LONG_NOTE, assert_same_clock, note_ons, play, plays_on
 from tests.mutation import mutations
-from tests.test_live import assert_same_clock, note_ons
 from tests.test_packaging import install_plugin
-
-LONG_NOTE = melody([71], 25, RATE_HZ, vibrato_cents=20)
-
-
-def play(rig, sound, **options):
-    (player := rig.player(sound, **options)).start()
-    return player
-
-
-def plays_on(rig, live):
-    player = play(rig, melody([62, 69], rate_hz=RATE_HZ))
-    wait_until(lambda: [m.note for m in note_ons(player)][-2:] == [62, 69], lambda: f"the notes: {live.err}")
-    assert live.stop() == 0
-    return "".join(live.err)
 
 
 def test_when_jack_dies_notes_end_and_it_comes_back(rig):
@@ -164,9 +151,9 @@ def test_control_is_obeyed_and_a_flood_is_ignored_and_counted(rig, tmp_path):
 
 
 @given(st.data())
-def test_any_datagram_gives_only_known_commands(data):
+def test_any_datagram_gives_only_known_requests(data):
     (bundle := OscBundleBuilder(1)).add_content(message := osc_message("bar", [12]))
     for address, values in parse(data.draw(mutations(message.dgram) | mutations(bundle.build().dgram) | st.binary())):
-        name, *arguments = command_for(address, values) or ("nothing",)
-        assert name in ("bar", "panic", "nothing")
-        assert all(isinstance(argument, int | None) for argument in arguments)
+        for request in requests_for(address, values) or []:
+            assert isinstance(request, GoToBar | Panic)
+            assert all(isinstance(argument, int | None) for argument in vars(request).values())

@@ -1,26 +1,13 @@
 """The live path on a real JACK server, with real MIDI and OSC receivers."""
 
 import json
-import signal
 
 import numpy as np
-import pytest
 import soundfile
 
 from benchmarks.rig import RATE_HZ, wait_until
-from rtviolin_engine.synthesis import Tone, synthesise
 from tests.helpers import SCALE, command, hanging_notes, melody
-
-
-def note_ons(player):
-    return [message for message in player.messages if message.type == "note_on"]
-
-
-def assert_same_clock(live_seconds, played_seconds, stalled_seconds):
-    """The live clock may gain the time that the server stood still, and no more. It never loses any."""
-    gains = np.diff(live_seconds) - np.diff(played_seconds)
-    assert gains.min() > -0.03
-    assert gains.sum() < stalled_seconds + 0.03
+from tests.live.playing import assert_same_clock, note_ons
 
 
 def test_live_sends_the_notes_that_analyze_gives(rig, tmp_path):
@@ -45,7 +32,7 @@ def test_live_sends_the_notes_that_analyze_gives(rig, tmp_path):
     )
     messages = player.messages
     places = [index for index, message in enumerate(messages) if message.type == "note_on"]
-    for index, (_, _, _, velocity, string, finger, position, _) in zip(places, over_osc, strict=True):
+    for index, (_, _, _, velocity, string, finger, position, *_) in zip(places, over_osc, strict=True):
         number = "EADG".index(string) + 1
         assert messages[index - 4].type == "pitchwheel"
         assert [(m.control, m.value) for m in messages[index - 3 : index]] == [
@@ -57,18 +44,6 @@ def test_live_sends_the_notes_that_analyze_gives(rig, tmp_path):
     assert not hanging_notes(messages)
     assert len(live.out) == len(SCALE)
     assert "G3  G string  finger 0" in live.out[0]
-
-
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
-def test_stopping_leaves_no_note_hanging(rig, how):
-    live = rig.live("--midi", "virtual", "--midi-api", "jack", "--midi-mode", "mpe")
-    player = rig.player(synthesise([Tone(0.1, 20, 71, 20)], RATE_HZ))
-    player.start()
-    wait_until(lambda: note_ons(player), "the note")
-    assert live.stop(how) == 0
-    wait_until(lambda: any(m.is_cc(123) for m in player.messages), "all notes off")
-    assert not hanging_notes(player.messages)
-    assert "Traceback" not in "".join(live.err)
 
 
 def test_devices_and_wrong_names_list_what_is_there(rig):
@@ -110,7 +85,8 @@ def test_no_portaudio_gets_one_message(bare_rig, tmp_path):
         "import ctypes.util\nfind = ctypes.util.find_library\n"
         "ctypes.util.find_library = lambda name: None if 'portaudio' in name else find(name)\n"
     )
-    result = command("live", env=bare_rig.environment | {"PYTHONPATH": str(tmp_path)})
+    bare_rig.add_to_python_path(tmp_path)
+    result = command("live", env=bare_rig.environment)
     (message,) = result.stderr.splitlines()
     assert result.returncode == 1
     assert "apt-get install libportaudio2" in message

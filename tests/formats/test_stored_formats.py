@@ -8,7 +8,7 @@ import rtviolin
 from rtviolin.formats.takes import read_events
 from tests.helpers import command, csv_rows, hear, melody, pitches_in
 
-VERSION_1 = Path(__file__).parent / "stored" / "version-1"
+VERSION_1 = Path(__file__).parent.parent / "stored" / "version-1"
 
 
 def test_a_profile():

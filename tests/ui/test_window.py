@@ -7,13 +7,11 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from rtviolin.display.remote import decode
 
 import rtviolin
+from benchmarks.display import SameProcess
 from benchmarks.rig import Rig
-from rtviolin.devices.osc_input import parse
-from rtviolin.display.process import show_score
-from rtviolin.outputs.osc import osc_message
+from rtviolin.live.owner import Owner
 from rtviolin.settings import Config
 from rtviolin_engine.events import Fingering
 from rtviolin_engine.framing import RATE_HZ
@@ -21,9 +19,10 @@ from rtviolin_engine.judging.temperaments import offset_cents
 from rtviolin_engine.status import Status
 from rtviolin_ui import theme
 from rtviolin_ui.fingerboard import Fingerboard
+from rtviolin_ui.messages import Choice, Choose, Devices, GoToBar, Panic, Piece, RunState
 from rtviolin_ui.painting import Painted
 from rtviolin_ui.window import Window
-from tests.helpers import VIOLIN, hear, melody, musicxml, write_midi
+from tests.helpers import VIOLIN, melody, musicxml, write_midi
 
 pytestmark = pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")
 BAR, PITCHES = "D4 F4 B4 C5", [62, 65, 71, 72]
@@ -38,9 +37,9 @@ def application(tmp_path_factory):
 
 @pytest.fixture
 def window(application):
-    asked, remembered = [], {}
-    window = Window(VIOLIN, lambda *command: asked.append(command), {}, remembered.__setitem__)
-    window.asked, window.remembered = asked, remembered
+    window = Window((asked := []).append)
+    window.asked, window.owner = asked, Owner(asked.append, RunState(), Piece(None, Config()))
+    window.owner.window = SameProcess(window)
     window.show()
     window.activateWindow()
     QTest.qWaitForWindowActive(window)
@@ -49,7 +48,7 @@ def window(application):
 
 
 def words(window):
-    window.show_status(window.state.status)
+    window.take(window.state.status)
     QApplication.processEvents()
     window.refresh()
     window.grab()
@@ -63,10 +62,11 @@ def colours(widget):
 
 def perform(window, pitches, score=None, until=None):
     """With `until`, the last note still sounds."""
-    show_score(window, score, Config())
-    events = rtviolin.Engine(RATE_HZ, score).process(melody(pitches, 0.4)[:until])
+    window.owner.open(Piece(score, Config()))
+    engine = rtviolin.Engine(RATE_HZ, score)
+    events = engine.process(melody(pitches, 0.4)[:until]) + ([] if until else engine.flush())
     window.state.status = Status(events[-1].time)
-    window.send(events)
+    window.owner.hear(events)
     return events
 
 
@@ -88,14 +88,14 @@ def test_the_stage_shows_the_note_that_sounds(window, tmp_path):
 
 def test_an_uncertain_string_looks_uncertain(window):
     perform(window, [72], until=-16000)
-    window.send([Fingering(0.5, 1, "D", 4, 3, 0.5, False)])
+    window.owner.hear([Fingering(0.5, 1, "D", 4, 3, 0.5, False)])
     assert "D?" in words(window)
 
 
 def test_the_strip_turns_into_a_warning(window):
-    window.show_status(Status(1.0, 0.0, True, 31.0, 2, "<b>A & B</b>"))
+    window.take(Status(1.0, 0.0, True, 31.0, 2, "<b>A & B</b>"))
     assert {"CLIPPING", "delay 31 ms      overruns 2      A = 440.0      MIDI: <b>A & B</b>"} <= set(words(window))
-    window.show_status(Status(1.1, warning="The input is lost."))
+    window.take(Status(1.1, warning="The input is lost."))
     assert "The input is lost." in words(window)
     assert theme.WARNING in colours(window.strip)
 
@@ -107,51 +107,43 @@ def test_the_score_gets_a_cursor_and_marks_and_takes_clicks(window, tmp_path, en
         if engraved
         else rtviolin.load_score(write_midi(tmp_path / "a.mid", ("V", 40, PITCHES * 3)))
     )
-    window.choose("view", "practice")
+    window.owner.choose(Choice.VIEW, "practice")
     perform(window, [62, 65.3, 70.7, 72, 62, 66, 71, 72], score)
     assert {"▲", "▼", "✕"} <= set(words(window))
     view = window.score_view
     assert type(view).__name__ == ("Sheet" if engraved else "PianoRoll")
     assert [bar for box, bar in view.bar_boxes if box.contains(view.cursor_box.center())] == [2]
     QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.bar_boxes[2][0].center().toPoint())
-    assert window.asked == [("bar", 3)]
+    assert window.asked == [GoToBar(3)]
     assert {theme.string_colour(VIOLIN, string) for string in "DA"} <= colours(window.trace)
 
 
 def test_the_page_turns_before_the_player_needs_it(window, tmp_path):
     score = study(tmp_path, *[BAR] * 60, title="Études <1> & 2")
-    window.choose("view", "practice")
-    show_score(window, score, Config())
+    window.owner.choose(Choice.VIEW, "practice")
+    window.owner.open(Piece(score, Config()))
     engine = rtviolin.Engine(RATE_HZ, score)
     for bar in range(1, 59):
-        window.send(engine.go_to_bar(bar))
+        window.owner.hear(engine.go_to_bar(bar))
         words(window)
         assert {bar, bar + 2} <= {number for _, number in window.score_view.bar_boxes}
     assert window.score_view.first_line > 3
     assert window.windowTitle().startswith("Études <1> & 2")
 
 
-def test_keys_and_menus(window):
+def test_keys_and_menus_only_ask_and_the_window_shows_the_answer(window):
     for key in "VRPF":
         QTest.keyClick(window, key.lower())
-    assert window.practice.isVisible()
-    assert window.isFullScreen()
-    window.set_devices("input", ["Mic & Line"])
-    window.toolbar.menus["input"].actions()[1].trigger()
-    window.toolbar.menus["temperament"].actions()[2].trigger()
-    assert window.asked == [("bar", None), ("panic",), ("choose", "input", "Mic & Line")]
-    assert window.remembered == {"view": "practice", "temperament": "Just"}
+    window.take(Devices(Choice.INPUT, ("Mic & Line",)))
+    (action := window.toolbar.settings.menus[Choice.INPUT].actions()[1]).trigger()
+    chosen = [Choose(Choice.VIEW, "practice"), Choose(Choice.FULL_SCREEN, "on"), Choose(Choice.INPUT, "Mic & Line")]
+    assert window.asked == [chosen[0], GoToBar(), Panic(), *chosen[1:]]
+    assert not (window.practice.isVisible() or window.isFullScreen() or action.isChecked())
+    for request in chosen:
+        window.owner.choose(request.choice, request.value)
+    assert window.practice.isVisible() and window.isFullScreen() and action.isChecked()
 
 
 def test_tunings():
     assert [round(offset_cents(name, "A", 73)) for name in ("Equal", "Pythagorean", "Just")] == [0, 8, -14]
     assert [round(offset_cents("Pythagorean", "D", pitch)) for pitch in VIOLIN.open_pitches] == [-4, -2, 0, 2]
-
-
-def test_a_display_that_joins_during_a_note_shows_it(window, tmp_path):
-    events = hear(melody([74], 0.8), score=study(tmp_path, "D5 C3"))
-    decoded = [decode(e.type, parse(osc_message("/a", list(e.to_dict().values())[1:]).dgram)[0][1]) for e in events]
-    assert [event.to_dict() for event in decoded] == [pytest.approx(event.to_dict(), abs=1e-3) for event in events]
-    window.send(decoded[30:45])
-    assert "D5" in words(window)
-    assert decode("note_on", ["x"]) is decode("place", [1.0]) is decode("note_off", [float("nan"), 1]) is None

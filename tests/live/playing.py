@@ -1,0 +1,31 @@
+"""What the live tests share."""
+
+import numpy as np
+
+from benchmarks.rig import RATE_HZ, wait_until
+from tests.helpers import melody
+
+LONG_NOTE = melody([71], 25, RATE_HZ, vibrato_cents=20)
+
+
+def note_ons(player):
+    return [message for message in player.messages if message.type == "note_on"]
+
+
+def assert_same_clock(live_seconds, played_seconds, stalled_seconds):
+    """The live clock may gain the time that the server stood still, and no more. It never loses any."""
+    gains = np.diff(live_seconds) - np.diff(played_seconds)
+    assert gains.min() > -0.03
+    assert gains.sum() < stalled_seconds + 0.03
+
+
+def play(rig, sound, **options):
+    (player := rig.player(sound, **options)).start()
+    return player
+
+
+def plays_on(rig, live):
+    player = play(rig, melody([62, 69], rate_hz=RATE_HZ))
+    wait_until(lambda: [m.note for m in note_ons(player)][-2:] == [62, 69], lambda: f"the notes: {live.err}")
+    assert live.stop() == 0
+    return "".join(live.err)

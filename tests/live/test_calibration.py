@@ -1,0 +1,55 @@
+"""Guided calibration on a real server, in the terminal and in the window."""
+
+import numpy as np
+from scipy.signal import lfilter
+
+import rtviolin
+from benchmarks.rig import RATE_HZ, wait_until
+from rtviolin.analysis.scales import SCALE_SEMITONES
+from rtviolin.formats import choices
+from tests.helpers import melody
+from tests.live.playing import play
+
+
+def on_string(string, pitches):
+    """A synthetic violin whose lower string is duller."""
+    pole = {"A": 0.8, "E": -0.3}[string]
+    return lfilter([1 - pole], [1, -pole], melody(pitches, 0.8, RATE_HZ)).astype(np.float32)
+
+
+def two_strings(folder):
+    (folder / "two.toml").write_text('strings = ["A", "E"]\nopen_pitches = [69, 76]')
+    return folder / "two.toml"
+
+
+def lesson_on_two_strings():
+    return np.concatenate([on_string(name, np.add(SCALE_SEMITONES, low)) for name, low in (("A", 69), ("E", 76))])
+
+
+def test_guided_calibration_on_a_real_server(rig, tmp_path):
+    options = ["--instrument", two_strings(tmp_path), *rig.patient_options()]
+    guide = rig.rtviolin("calibrate", "--input", "system JACK", *options, "--output", tmp_path / "mine.profile")
+    guide.says("Play A4")
+    rig.player(lesson_on_two_strings(), midi_source="").start()
+    guide.says("Play B6 on the E string")
+    assert guide.finish() == 0
+    assert len(rtviolin.load_profile(tmp_path / "mine.profile").notes) == 24
+
+
+def test_a_calibration_from_the_window_is_saved_and_the_engine_uses_it(rig, tmp_path):
+    hand, receiver = rig.start_screen().hand(), rig.receiver()
+    live = rig.live("--instrument", two_strings(tmp_path), "--osc", receiver.address)
+    hand.choose("Settings", "Violin", "Calibrate")
+    hand.sees("Play A4")
+    play(rig, lesson_on_two_strings(), midi_source="").leave_when_done()
+    saved = wait_until(lambda: choices.remembered().get("profile"), lambda: f"the profile: {live.err}")
+    assert len(rtviolin.load_profile(saved).notes) == 24
+    receiver.datagrams.clear()
+    play(rig, on_string("A", [78, 80, 81]), midi_source="").wait()
+
+    def strings():
+        return [string for _, _, string, _, _, _, final, *_ in receiver.arguments("fingering") if final]
+
+    wait_until(lambda: len(strings()) >= 3, "the fingerings")
+    assert strings()[-3:] == ["A"] * 3  # without the profile, these are first position on the E string
+    assert live.stop() == 0
