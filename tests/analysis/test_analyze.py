@@ -22,7 +22,8 @@ def test_every_output_tells_the_same_story(take, tmp_path):
         "analyze", take, "--events", "-", "--csv", tmp_path / "n.csv", "--midi-file", tmp_path / "n.mid", "--tempo", 77
     )
     events = [json.loads(line) for line in result.stdout.splitlines()]
-    assert events == [event.to_dict() for event in hear(soundfile.read(take, dtype="float32")[0], 48000)]
+    heard = hear(soundfile.read(take, dtype="float32")[0], 48000)
+    assert events == json.loads(json.dumps([event.to_dict() for event in heard]))
     assert [int(row["pitch"]) for row in csv_rows(tmp_path / "n.csv")] == PITCHES
     now, starts, messages = 0.0, [], list(mido.MidiFile(tmp_path / "n.mid"))
     for message in messages:
