@@ -1,6 +1,6 @@
 """One recording through the engine and into outputs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +13,8 @@ from rtviolin.outputs import open_output
 from rtviolin.settings import Config, override
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event
+from rtviolin_engine.kernels import Array
+from rtviolin_engine.notes.settling import settle_a4_hz, steady_notes
 from rtviolin_engine.score import Score
 from rtviolin_engine.strings.profile import Profile
 
@@ -44,6 +46,18 @@ class Job:
         return job
 
 
+def settled_a4_hz(blocks: Iterable[Array], rate_hz: int, config: Config) -> float:
+    """It listens ahead only as far as it must."""
+    scout = Engine(rate_hz, config=config)
+
+    def events() -> Iterator[Event]:
+        for block in blocks:
+            yield from scout.process(block)
+        yield from scout.flush()
+
+    return settle_a4_hz(steady_notes(events()), config.instrument.open_pitches)
+
+
 def analyze_take(path: Path, job: Job, targets: dict[str, str], advance: Callable[[float], None]) -> str:
     """Returns a message if only part of the recording could be read.
 
@@ -51,6 +65,8 @@ def analyze_take(path: Path, job: Job, targets: dict[str, str], advance: Callabl
     """
     recording = Recording(path, job.channel)
     engine = Engine(recording.rate_hz, job.score, job.profile, job.config)
+    if job.config.notes.a4 == "auto":
+        engine.hold_a4(settled_a4_hz(Recording(path, job.channel).blocks(), recording.rate_hz, job.config))
     with ExitStack() as stack:
         outputs = {
             name: stack.enter_context(closing(open_output(name, target, job.config)))
