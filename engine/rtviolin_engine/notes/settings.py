@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rtviolin_engine.errors import Error, require_within
+from rtviolin_engine.notes.whiteness import WhitenessSettings as WhitenessSettings
 
 
 @dataclass(frozen=True)
@@ -114,14 +115,6 @@ class TrackerSettings:
     least_intensity: float = 0.02  # T
     least_vote: float = 0.15
     refresh_frames: int = 200
-
-
-@dataclass(frozen=True)
-class WhitenessSettings:
-    envelope_order: int = 8
-    noise_order: int = 20
-    lobe_bins: float = 2.5
-    partial_weight: float = 0.5  # Emiya's α
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,25 @@
-"""Emiya et al.'s test: the right notes leave both their partials and the remaining noise white."""
+"""Emiya, Badeau and David's test: the right notes leave both their partials and the remaining noise white."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from rtviolin_engine.kernels import Array, kernel
-from rtviolin_engine.notes.settings import WhitenessSettings
 
-_SEARCH_SHARE = 0.008  # how far from its ideal place a partial's peak may lie
+_LEAST_POWER = 1e-24
+_FACTORS_IN_A_LOGARITHM = 8  # as many as a double holds; the logarithm is the dearest step
+
+
+@dataclass(frozen=True)
+class WhitenessSettings:
+    envelope_order: int = 8
+    noise_order: int = 20
+    lobe_bins: float = 2.5  # half of a partial's main lobe
+    partial_weight: float = 0.5  # Emiya's α
+    # How far from its ideal place a partial's peak may lie. The paper has 0, and searches for the exact pitch instead.
+    search_share: float = 0.008
+    order_share: float = 0.5  # the most poles for each partial, or any few partials would come out white
 
 
 class WhitenessTest:
@@ -15,21 +27,20 @@ class WhitenessTest:
 
     def __init__(self, bins: int, bin_hz: float, settings: WhitenessSettings) -> None:
         self._bin_hz, self._settings = bin_hz, settings
-        lags = np.arange(max(settings.noise_order, settings.envelope_order) + 1)
-        self._cosines = np.cos(np.pi * np.outer(lags, np.arange(bins)) / bins)
+        self._cosines = np.cos(np.pi * np.outer(np.arange(settings.noise_order + 1), np.arange(bins)) / bins)
 
     def likelihood(self, magnitudes: Array, notes_hz: Sequence[float], inharmonicity: Sequence[float] = ()) -> float:
         """Equation 9. `inharmonicity` holds each note's β; a violin needs none."""
         settings = self._settings
-        stiffness = np.array(inharmonicity) if len(inharmonicity) else np.zeros(len(notes_hz))
         partials, noise = _whiteness(
             magnitudes,
-            np.array(notes_hz) / self._bin_hz,
-            stiffness,
+            np.array(notes_hz, float) / self._bin_hz,
+            np.array(inharmonicity, float) if len(inharmonicity) else np.zeros(len(notes_hz)),
             self._cosines,
             settings.envelope_order,
-            settings.noise_order,
             settings.lobe_bins,
+            settings.search_share,
+            settings.order_share,
         )
         return settings.partial_weight * partials + (1 - settings.partial_weight) * noise
 
@@ -37,20 +48,12 @@ class WhitenessTest:
 @kernel
 def _log_flatness(values: Array) -> float:
     """Equation 4: the geometric mean over the arithmetic mean."""
-    logs, total = 0.0, 0.0
-    for value in values:
-        logs += np.log(value)
-        total += value
-    return logs / len(values) - np.log(total / len(values))
-
-
-@kernel
-def _autocovariance(powers: Array, bins: Array, cosines: Array, order: int) -> Array:
-    covariance = np.zeros(order + 1)
-    for lag in range(order + 1):
-        for i in range(len(bins)):
-            covariance[lag] += powers[i] * cosines[lag, bins[i]]
-    return covariance
+    scale, logs, product = len(values) / values.sum(), 0.0, 1.0
+    for i in range(len(values)):
+        product *= max(values[i] * scale, 1e-30)
+        if i % _FACTORS_IN_A_LOGARITHM == 0:
+            logs, product = logs + np.log(product), 1.0
+    return (logs + np.log(product)) / len(values)
 
 
 @kernel
@@ -70,29 +73,52 @@ def predictor(covariance: Array) -> Array:
 
 
 @kernel
-def _partial_whiteness(powers: Array, bins: Array, cosines: Array, order: int) -> float:
-    """An all-pole envelope has no zeros, so it cannot whiten partials that alternate with gaps."""
-    taps = predictor(_autocovariance(powers, bins, cosines, min(order, len(bins) // 2)))
-    whitened = np.zeros(len(bins))
-    for lag in range(len(taps)):
+def _partial_whiteness(powers: Array, radians: Array, order: int) -> float:
+    """Section 2.2, by linear prediction. An all-pole envelope cannot whiten partials that alternate with gaps."""
+    cosines, covariance = np.ones((order + 2, len(powers))), np.zeros(order + 1)
+    cosines[1] = np.cos(radians)
+    for lag in range(order + 1):
+        for i in range(len(powers)):
+            if lag > 1:
+                cosines[lag, i] = 2 * cosines[1, i] * cosines[lag - 1, i] - cosines[lag - 2, i]
+            covariance[lag] += powers[i] * cosines[lag, i]
+    taps, whitened = predictor(covariance), np.zeros(len(powers))
+    for lag in range(order + 1):
         weight = 0.0
-        for i in range(len(taps) - lag):
+        for i in range(order + 1 - lag):
             weight += taps[i] * taps[i + lag] * (2 if lag else 1)
-        for i in range(len(bins)):
-            whitened[i] += powers[i] * weight * cosines[lag, bins[i]]
-    return _log_flatness(np.maximum(whitened, 1e-30))
+        for i in range(len(powers)):
+            whitened[i] += powers[i] * weight * cosines[lag, i]
+    return _log_flatness(whitened)
 
 
 @kernel
-def _noise_whiteness(powers: Array, bins: Array, cosines: Array, order: int) -> float:
-    """A moving-average envelope has no poles, so it cannot whiten a partial that was left out."""
-    covariance = _autocovariance(powers, bins, cosines, order)
-    envelope = np.full(len(bins), covariance[0])
-    for lag in range(1, order + 1):
-        weight = 2 * covariance[lag] * (1 - lag / (order + 1))  # Bartlett's window keeps it positive
-        for i in range(len(bins)):
-            envelope[i] += weight * cosines[lag, bins[i]]
-    return _log_flatness(powers / np.maximum(envelope, 1e-30))
+def _noise_whiteness(powers: Array, cosines: Array) -> float:
+    """Section 2.2, by a windowed autocovariance. A moving average cannot whiten a partial that was left out.
+
+    `powers` is 0 in the partials' lobes.
+    """
+    envelope = np.zeros(len(powers))
+    for lag in range(len(cosines)):
+        covariance = 0.0
+        for k in range(len(powers)):
+            covariance += powers[k] * cosines[lag, k]
+        weight = (2 if lag else 1) * covariance * (1 - lag / len(cosines))  # Bartlett's window keeps it positive
+        for k in range(len(powers)):
+            envelope[k] += weight * cosines[lag, k]
+    count = 0
+    for k in range(len(powers)):
+        envelope[count] = powers[k] / max(envelope[k], _LEAST_POWER)
+        count += powers[k] > 0
+    return _log_flatness(envelope[:count])
+
+
+@kernel
+def _power_between_bins(powers: Array, place: float) -> float:
+    """Section 3.2: a parabola through the nearest three bins, in decibels."""
+    k = int(place + 0.5)
+    below, middle, above, offset = np.log(powers[k - 1]), np.log(powers[k]), np.log(powers[k + 1]), place - k
+    return np.exp(middle + offset * (above - below) / 2 + offset**2 * (above + below - 2 * middle) / 2)
 
 
 @kernel
@@ -102,29 +128,27 @@ def _whiteness(
     stiffness: Array,
     cosines: Array,
     envelope_order: int,
-    noise_order: int,
     lobe_bins: float,
+    search_share: float,
+    order_share: float,
 ) -> tuple[float, float]:
     count = cosines.shape[1]
-    is_noise, partials = np.ones(count, np.bool_), 0.0
-    powers, bins = np.zeros(count), np.zeros(count, np.int64)
+    powers = magnitudes[:count].astype(np.float64) ** 2 + _LEAST_POWER
+    noise, partials, heights, radians = powers.copy(), 0.0, np.empty(count), np.empty(count)
     for note, fundamental in enumerate(fundamentals):
         found = 0
         for order in range(1, count):
-            centre = order * fundamental * np.sqrt(1 + stiffness[note] * (order**2 - 1))  # equation 6
-            reach = min(max(_SEARCH_SHARE * centre, 0.5), fundamental / 4)
-            if centre + reach + 1 >= count:
+            place = order * fundamental * np.sqrt(1 + stiffness[note] * (order**2 - 1))  # equation 6
+            reach = min(max(search_share * place, 0.5), fundamental / 4) if search_share else 0.0
+            if not (reach + 1 <= place < count - reach - 2):
                 break
-            first = int(centre - reach + 0.5)
-            peak = first + magnitudes[first : int(centre + reach + 0.5) + 1].argmax()
-            powers[found], bins[found] = np.float64(magnitudes[peak]) ** 2 + 1e-24, peak
-            is_noise[max(0, int(peak - lobe_bins) + 1) : int(peak + lobe_bins) + 1] = False  # equation 8
-            found += 1
+            if reach:
+                first = int(place - reach + 0.5)
+                place = first + powers[first : int(place + reach + 0.5) + 1].argmax()
+            heights[found] = powers[int(place)] if reach else _power_between_bins(powers, place)
+            radians[found], found = np.pi * place / count, found + 1
+            noise[max(1, int(np.ceil(place - lobe_bins))) : int(place + lobe_bins) + 1] = 0  # equation 8
         if found:
-            partials += _partial_whiteness(powers[:found], bins[:found], cosines, envelope_order) / len(fundamentals)
-    found = 0
-    for k in range(count):
-        if is_noise[k] or k == 0:
-            powers[found], bins[found] = np.float64(magnitudes[k]) ** 2 + 1e-24, k
-            found += 1
-    return partials, _noise_whiteness(powers[:found], bins[:found], cosines, noise_order)
+            order = min(envelope_order, int(found * order_share))
+            partials += _partial_whiteness(heights[:found], radians[:found], order) / len(fundamentals)
+    return partials, _noise_whiteness(noise, cosines)
