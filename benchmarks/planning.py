@@ -21,7 +21,7 @@ def hardest_guitar_moves():
     pitches = [48 + 12 * octave + step for octave in (0, 1) for step in (0, 2, 4, 5, 7, 9, 11)] + [72]
     moves, settings = moves_for(load_instrument("guitar"), FingeringSettings()), FingeringSettings()
     steps = Planner(Score(tuple(ScoreNote(i, pitch, 1) for i, pitch in enumerate(pitches))), moves, settings).steps
-    trellis = [moves.first(steps[0].context), *(moves.into(step.context) for step in steps[1:])]
+    trellis = moves.trellis([step.context for step in steps])
     paths = {"sum": best_path(trellis), "minimax": best_path(trellis, MINIMAX)}
     return {
         name: max(move[a, b] for move, a, b in zip(trellis, [0, *path], path, strict=False))
@@ -35,9 +35,9 @@ def main():
     lengths = random.choice([0.25, 0.5, 1], 10000)
     score = Score(tuple(map(ScoreNote, np.cumsum(np.r_[0, lengths[:-1]]).tolist(), pitches.tolist(), lengths.tolist())))
     rtviolin.plan_fingering(Score(score.notes[:99]))
-    start = time.perf_counter()
+    start = time.process_time()
     rtviolin.plan_fingering(score)
-    print(f"10,000 random notes: {time.perf_counter() - start:.2f} s")
+    print(f"10,000 random notes: {time.process_time() - start:.2f} s")
     print("hardest guitar move:", ", ".join(f"{name} {cost:.2f}" for name, cost in hardest_guitar_moves().items()))
 
 

@@ -8,7 +8,7 @@ from rtviolin.notices import notify
 from rtviolin_engine import engine, warmup
 from rtviolin_engine.errors import Error
 from rtviolin_engine.fingering.hands import Hand
-from rtviolin_engine.fingering.plan import Planner
+from rtviolin_engine.fingering.plan import Planner, plan_of
 from rtviolin_engine.fingering.styles import moves_for
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
@@ -51,4 +51,7 @@ def plan_fingering(score: Score, lag: int | None = None, config: EngineSettings 
     if lag is not None and not (isinstance(lag, Integral) and lag >= 0):
         raise Error(f"lag is {lag!r}; give a number of notes from 0 up, or None for the whole piece.")
     settings = config or EngineSettings()
-    return Planner(score, moves_for(settings.instrument, settings.fingering), settings.fingering).plan(lag)
+    if lag is None:
+        return list(plan_of(score, settings.instrument, settings.fingering))
+    moves = moves_for(settings.instrument, settings.fingering, score)
+    return Planner(score, moves, settings.fingering).plan(int(lag))

@@ -1,9 +1,10 @@
 """Makes music of the notes that were heard: their fingering, their place in the score, and what comes next."""
 
 from rtviolin_engine.errors import Error
-from rtviolin_engine.events import Event
+from rtviolin_engine.events import Event, Match
+from rtviolin_engine.fingering.hands import Hand
 from rtviolin_engine.fingering.live import LiveFingering
-from rtviolin_engine.fingering.plan import Adviser, Planner
+from rtviolin_engine.fingering.plan import Adviser, plan_of
 from rtviolin_engine.fingering.spelling import Speller
 from rtviolin_engine.fingering.styles import moves_for
 from rtviolin_engine.following.follower import Follower
@@ -14,14 +15,18 @@ from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
 
+_REMEMBERED_NOTES = 16
+
 
 class Interpreter:
     def __init__(self, score: Score | None, settings: EngineSettings, stages: Stages) -> None:
         self._score, self._settings = score, settings
-        moves = moves_for(settings.instrument, settings.fingering)
+        moves = moves_for(settings.instrument, settings.fingering, score)
         self._fingering = LiveFingering(moves, settings.fingering, stages.habits)
         self._speller = Speller()
-        self._adviser = Adviser(Planner(score, moves, settings.fingering)) if score else None
+        self._plan = plan_of(score, settings.instrument, settings.fingering) if score else ()
+        self._adviser = Adviser(score, self._plan, settings.fingering.suggested_notes) if score else None
+        self._pitches: dict[int, int] = {}  # of the last notes, by id
         self.follower = Follower(score, stages.following) if score else None
 
     def go_to_bar(self, bar: int | None, movement: int | None, now: float) -> list[Event]:
@@ -41,8 +46,22 @@ class Interpreter:
 
         `held` go on sounding beside it. `slid` says that the finger slid here from the last note.
         """
-        hand = self._fingering.begin(note, held, slid)
-        return hand, self.follower.hear(note, now) if self.follower else []
+        events = self.follower.hear(note, now) if self.follower else []
+        self._pitches = {key: pitch for key, pitch in self._pitches.items() if note.id - key < _REMEMBERED_NOTES}
+        self._pitches[note.id] = note.pitch
+        planned = self._follow_matches(events).get(note.id)
+        return self._fingering.begin(note, held, slid, planned), events
+
+    def _follow_matches(self, events: list[Event]) -> dict[int, Hand | None]:
+        """Give each note that the follower has placed its hand from the plan. A trill's upper note has none."""
+        hands = {}
+        for match in events:
+            if self._score and isinstance(match, Match):
+                index = match.index
+                is_written = index is not None and self._score.notes[index].pitch == self._pitches.get(match.id)
+                hands[match.id] = self._plan[index] if index is not None and is_written else None
+                self._fingering.expect(match.id, hands[match.id])
+        return hands
 
     def name_of(self, note: Note) -> str:
         """How to spell the note that has just begun."""
@@ -65,7 +84,7 @@ class Interpreter:
             revisions = self._fingering.process(now)
             events += revisions
             if self._adviser and self.follower and not revisions:
-                events += self._adviser.process(self.follower.next_note, self._fingering.hand, now)
+                events += self._adviser.process(self.follower.next_note, now)
         return events
 
     def flush(self, now: float) -> list[Event]:

@@ -135,6 +135,10 @@ class Score:
         """Such as "D#5"."""
         return note_name(pitch, self.spelling_at(quarter, pitch))
 
+    def name_of(self, note: ScoreNote) -> str:
+        spelling = self.key_at(note.quarter).spell(note.pitch) if note.spelling is None else note.spelling
+        return note_name(note.pitch, spelling)
+
     def seconds_at(self, quarters: Array) -> Array:
         """At the printed tempo."""
         return np.interp(quarters, *self._tempo_map)

@@ -4,45 +4,51 @@ import csv
 from pathlib import Path
 
 from rtviolin.analysis.take import Job
+from rtviolin.api import plan_fingering
 from rtviolin.formats.audio import Recording
 from rtviolin.formats.files import text_file
 from rtviolin.formats.marks import choose_marks, save_marked
 from rtviolin.formats.takes import read_events
-from rtviolin.outputs.notes import NoteCollector
+from rtviolin.notices import notify
 from rtviolin.report.figures import Take
-from rtviolin.report.page import Report
+from rtviolin_engine.events import Fingering
 from rtviolin_engine.fingering.hands import Hand
 from rtviolin_engine.following.alignment import align, recording_chroma
-from rtviolin_engine.pitch import CONCERT_A_HZ, note_name
+from rtviolin_engine.pitch import CONCERT_A_HZ
+from rtviolin_engine.played import NoteCollector
 
 
 def take_from(name: str, events: Path) -> Take:
     return Take(name, list(NoteCollector().take(read_events(events))))
 
 
-def write_report(takes: list[Take], job: Job, destination: Path) -> None:
-    page = Report(takes, job.score, job.config).html()
-    with text_file(destination) as file:
-        file.write(page)
-
-
 def write_heard_fingering(take: Take, job: Job, every_note: bool, destination: Path) -> None:
-    """A passage that was played several times gets the fingering of the last."""
+    """A passage that was played several times gets the fingering of the last. What was only assumed is set apart."""
     assert job.score
-    hands = {
-        index: Hand(n.fingering.string, n.fingering.finger, n.fingering.position) for index, n in take.right_notes()
+    score, instrument = job.score, job.config.instrument
+    played = {index: note.fingering for index, note in take.right_notes()}
+    reached = {score.notes[index].quarter for index in played}
+    # The plan stands in for the notes of a chord that went unheard.
+    plan = plan_fingering(score, None, job.config)
+    hands = {index: hand for index, hand in enumerate(plan) if score.notes[index].quarter in reached}
+    hands |= {index: Hand(f.string, f.finger, f.position, plan[index].harmonic) for index, f in played.items()}
+    heard = {index for index, said in played.items() if isinstance(said, Fingering) and said.is_heard(instrument)}
+    marks = {
+        index: mark._replace(assumed=index not in heard)
+        for index, mark in choose_marks(score, hands, instrument, every_note).items()
     }
-    save_marked(job.score, choose_marks(job.score, hands, job.config.instrument, every_note), destination)
+    save_marked(score, marks, destination)
+    if any(mark.assumed for mark in marks.values()):
+        notify(f"{destination}: the fingerings in grey italics were assumed; the sound did not tell their string.")
 
 
 def write_alignment(audio: Path, job: Job, destination: Path) -> None:
     assert job.score
-    recording, a4 = Recording(audio, job.channel), job.config.notes.a4
+    score, recording, a4 = job.score, Recording(audio, job.channel), job.config.notes.a4
     heard = recording_chroma(recording.blocks(), recording.rate_hz, CONCERT_A_HZ if a4 == "auto" else a4)
     with text_file(destination) as file:
         writer = csv.writer(file)
-        writer.writerow(["score_index", "bar", "beat", "quarter", "pitch", "note", "seconds"])
-        for index, (note, seconds) in enumerate(zip(job.score.notes, align(heard, job.score), strict=True)):
-            writer.writerow(
-                [index, *job.score.bar_and_beat(note.quarter), note.quarter, note.pitch, note_name(note.pitch), seconds]
-            )
+        writer.writerow(["score_index", "bar", "beat", "quarter", "pitch", "note", "seconds", "movement"])
+        for index, (note, seconds) in enumerate(zip(score.notes, align(heard, score), strict=True)):
+            place, movement = score.bar_and_beat(note.quarter), score.bar_at(note.quarter).movement
+            writer.writerow([index, *place, note.quarter, note.pitch, score.name_of(note), seconds, movement])

@@ -1,13 +1,17 @@
 import csv
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from rtviolin.cli import options
 from rtviolin_engine.errors import Error
 
-_COLUMNS = ("bar", "beat", "quarter", "pitch", "note", "string", "finger", "position", "remark")
+if TYPE_CHECKING:
+    from rtviolin_engine.fingering.hands import Hand
+    from rtviolin_engine.score import Score, ScoreNote
+
+_COLUMNS = ("bar", "beat", "quarter", "pitch", "note", "string", "finger", "position", "remark", "movement")
 
 
 def finger(
@@ -23,6 +27,10 @@ def finger(
     part: options.PartName = None,
     instrument: options.InstrumentName = None,
     config: options.ConfigName = None,
+    level: Annotated[
+        str | None, Option(metavar="NAME", help="first, third or advanced. Without it, the piece decides.")
+    ] = None,
+    movement: Annotated[int | None, Option(metavar="N", help="List this movement only.")] = None,
 ) -> None:
     """Suggest fingerings for a score."""
     from rtviolin.api import plan_fingering
@@ -30,42 +38,62 @@ def finger(
     from rtviolin.formats.marks import choose_marks, require_musicxml, save_marked
     from rtviolin.formats.scores import load_score
     from rtviolin.notices import notify
-    from rtviolin_engine.pitch import note_name
 
     style = options.one_of("style", style, "default", "beginner", "pedagogical")
+    level = options.one_of("level", level, "auto", "first", "third", "advanced")
     settings = options.settings_from(config, instrument=instrument)
     settings = options.override(
-        settings, "fingering", style=style, objective=_objective(objective), highest_position=highest_position
+        settings,
+        "fingering",
+        style=style,
+        objective=_objective(objective),
+        highest_position=highest_position,
+        level=level,
     )
     refuse_overwriting([score_file, config], [csv_file, musicxml])
     score = load_score(score_file, part)
     if musicxml:
         require_musicxml(score)
-    hands = plan_fingering(score, None, settings)
-    rows = [
-        [
-            *score.bar_and_beat(note.quarter),
-            note.quarter,
-            note.pitch,
-            note_name(note.pitch),
-            hand.string,
-            hand.finger,
-            hand.position,
-            "unplayable" if hand.string is None else "harmonic" * hand.harmonic,
-        ]
-        for note, hand in zip(score.notes, hands, strict=True)
-    ]
+    score.quarter_of_bar(None, movement)
+    hands = {
+        index: hand
+        for index, hand in enumerate(plan_fingering(score, None, settings))
+        if movement in (None, score.bar_at(score.notes[index].quarter).movement)
+    }
+    rows = [_row(score, score.notes[index], hand) for index, hand in hands.items()]
     if musicxml:
-        save_marked(score, choose_marks(score, dict(enumerate(hands)), settings.instrument, every_note), musicxml)
+        save_marked(score, choose_marks(score, hands, settings.instrument, every_note), musicxml)
     if csv_file:
         with text_file(csv_file) as file:
             csv.writer(file).writerows([_COLUMNS, *([as_text_cell(cell) for cell in row] for row in rows)])
     if not csv_file and not musicxml:
-        for bar, beat, _, _, *rest in [_COLUMNS, *rows]:
-            cells = (bar, f"{beat:.4g}" if isinstance(beat, float) else beat, *rest)
-            print("".join(f"{'-' if cell is None else cell!s:<9}" for cell in cells).rstrip())
-    if unplayable := [row[0] for row in rows if row[-1] == "unplayable"]:
-        notify(f"{len(unplayable)} notes cannot be played, the first in bar {unplayable[0]}. They have no fingering.")
+        _print_table(score, rows)
+    if unplayable := [score.notes[index] for index, hand in hands.items() if hand.string is None]:
+        first = score.bar_name(unplayable[0].quarter)
+        notify(f"{len(unplayable)} notes cannot be played, the first in {first}. They have no fingering.")
+
+
+def _row(score: "Score", note: "ScoreNote", hand: "Hand") -> list[Any]:
+    return [
+        *score.bar_and_beat(note.quarter),
+        note.quarter,
+        note.pitch,
+        score.name_of(note),
+        hand.string,
+        hand.finger,
+        hand.position,
+        "unplayable" if hand.string is None else "harmonic" * hand.harmonic,
+        score.bar_at(note.quarter).movement,
+    ]
+
+
+def _print_table(score: "Score", rows: list[list[Any]]) -> None:
+    shown = None
+    for bar, beat, _, _, *rest, movement in [_COLUMNS, *rows]:
+        if len(score.movements) > 1 and isinstance(movement, int) and movement != shown:
+            print(f"movement {movement}: {score.movements[movement - 1]}".rstrip(": "))
+        cells, shown = (bar or "pickup", f"{beat:.4g}" if isinstance(beat, float) else beat, *rest), movement
+        print("".join(f"{'-' if cell is None else cell!s:<9}" for cell in cells).rstrip())
 
 
 def _objective(text: str | None) -> str | float | None:

@@ -4,24 +4,21 @@ import zipfile
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from lxml import etree
 
 from rtviolin.formats.files import PathLike, replacing
-from rtviolin.formats.xml_document import EXPORT_HINT, Element, numbered_notes, parse
+from rtviolin.formats.xml_document import EXPORT_HINT, Element, numbered_notes, on_one_stem, parse
 from rtviolin_engine.errors import Error
-from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STRING, Hand, hands_for
-from rtviolin_engine.instrument import Instrument
-from rtviolin_engine.score import Score
+from rtviolin_engine.fingering.editing import Mark, choose_marks
+from rtviolin_engine.score import Score, ScoreNote
+
+__all__ = ["Mark", "choose_marks", "marked", "require_musicxml", "save_marked", "with_finger"]
 
 _AFTER_NOTATIONS = ("lyric", "play", "listen")
+_ASSUMED = {"font-style": "italic", "color": "#808080"}
+_TOUCHED_THIRDS = (28, 31)  # the semitones above the stop that sound when the third finger touches
 _CONTAINER = '<container><rootfiles><rootfile full-path="score.musicxml"/></rootfiles></container>'
-
-
-class Mark(NamedTuple):
-    finger: int | None
-    string: int | None  # 1 is the highest; None where the finger says enough
 
 
 def require_musicxml(score: Score | None) -> bytes:
@@ -32,25 +29,6 @@ def require_musicxml(score: Score | None) -> bytes:
     return score.musicxml
 
 
-def choose_marks(score: Score, hands: Mapping[int, Hand], instrument: Instrument, every_note: bool) -> dict[int, Mark]:
-    """By index of the note. An editor marks shifts, string changes above first position, and real choices."""
-    marks, before = {}, None
-    for index, hand in sorted(hands.items()):
-        if hand.string is None or hand.finger is None or hand.position is None:
-            continue
-        table = hands_for(instrument, score.notes[index].pitch)
-        stopped = table[table[:, HARMONIC] == 0]
-        usual_string = len(stopped) and instrument.strings[stopped[:, STRING].max()] == hand.string
-        shifted = before is None or before.position != hand.position
-        crossed = before is None or before.string != hand.string
-        has_choice = (table[:, FINGER] == 0).any() and (table[:, POSITION] == hand.position).sum() > 1
-        if every_note or shifted or has_choice or hand.harmonic or (crossed and hand.position > 1):
-            says_string = every_note or (not usual_string and hand.position > 1 and (shifted or crossed))
-            marks[index] = Mark(hand.finger, instrument.number_of(hand.string) if says_string else None)
-        before = hand
-    return marks
-
-
 def marked(score: Score, marks: Mapping[int, Mark]) -> Element:
     """Printed marks stay. A note that is played twice takes the mark of its first time."""
     root = parse(require_musicxml(score))
@@ -59,7 +37,19 @@ def marked(score: Score, marks: Mapping[int, Mark]) -> Element:
     for source, index in first_times.items():
         if source is not None and index in marks:
             _mark(elements[source], marks[index])
+            _mark_touch(elements[source], score.notes[index], marks[index])
     return root
+
+
+def _mark_touch(element: Element, note: ScoreNote, mark: Mark) -> None:
+    """The diamond over an artificial harmonic's stop gets the finger that touches."""
+    if note.fingered_pitch and mark.finger == 1:
+        finger = 3 if note.pitch - note.fingered_pitch in _TOUCHED_THIRDS else 4
+        for head in on_one_stem(element):
+            if head is not element and (
+                head.findtext("notehead") == "diamond" or head.find(".//touching-pitch") is not None
+            ):
+                _mark(head, Mark(finger, None, mark.assumed))
 
 
 def _mark(note: Element, mark: Mark) -> None:
@@ -69,7 +59,7 @@ def _mark(note: Element, mark: Mark) -> None:
     technical = etree.SubElement(notations, "technical")
     for tag, value, printed in (("fingering", mark.finger, has_finger), ("string", mark.string, has_string)):
         if value is not None and not printed:
-            etree.SubElement(technical, tag).text = str(value)
+            etree.SubElement(technical, tag, _ASSUMED if mark.assumed else {}).text = str(value)
     if len(technical):
         if (existing := note.find("notations")) is not None and existing.get("print-object") != "no":
             existing.append(technical)

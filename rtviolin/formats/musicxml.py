@@ -11,7 +11,7 @@ from rtviolin.formats.musicxml_bars import PartReader, number
 from rtviolin.formats.parts import MOST_BARS, MOST_NOTES, Part, Piece, too_long
 from rtviolin.formats.printed import PrintedBar, PrintedNote
 from rtviolin.formats.repeats import Signs, playing_order
-from rtviolin.formats.xml_document import Element, measures_by_part, parse, plain_xml
+from rtviolin.formats.xml_document import Element, measures_by_part, parse
 from rtviolin_engine.errors import Error
 from rtviolin_engine.score import Bar, ScoreNote
 
@@ -19,8 +19,7 @@ _GRACE_QUARTERS = 1 / 64
 _LONGEST_BAR_QUARTERS = 10_000
 
 
-def read_musicxml(data: bytes) -> Piece:
-    xml = plain_xml(data)
+def read_musicxml(xml: bytes) -> Piece:
     root = parse(xml)
     written = measures_by_part(root)
     count = max((len(measures) for _, measures in written), default=0)

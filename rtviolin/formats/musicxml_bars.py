@@ -19,8 +19,9 @@ _JUMP_WORDS = {
     "dacapo": re.compile(r"\bd\.\s?c\b|\bda capo\b"),
     "dalsegno": re.compile(r"\bd\.\s?s\b|\bdal segno\b"),
     "fine": re.compile(r"^\(?fine\W*$"),
-    "tocoda": re.compile(r"^(to|al) coda"),
-    "coda": re.compile(r"^coda\W*$"),
+    "tocoda": re.compile(r"^(to|al) coda|^𝄌$"),
+    "coda": re.compile(r"^coda\W*$|^𝄌$"),
+    "segno": re.compile(r"^(segno|𝄋)$"),
 }
 _ORNAMENTS = frozenset(
     ("trill-mark", "wavy-line", "mordent", "inverted-mordent", "turn", "inverted-turn", "delayed-turn", "tremolo")
@@ -205,8 +206,7 @@ def _read_signs(element: Element, signs: Signs) -> None:
             signs.opens_ending = frozenset(map(int, re.findall(r"\d{1,2}", ending.get("number") or "")))
         else:
             signs.closes_ending = True
-    names = (*_JUMP_WORDS, "segno")
-    marks = {name for sound in element.iter("sound") for name in names if sound.get(name) not in (None, "no")}
+    marks = {name for sound in element.iter("sound") for name in _JUMP_WORDS if sound.get(name) not in (None, "no")}
     if not marks:  # many programs print the words and signs but do not say what they mean
         words = " ".join((part.text or "").strip() for part in element.iter("words")).lower()
         marks = {name for name, pattern in _JUMP_WORDS.items() if pattern.search(words)}

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass, field
 from statistics import median
 
@@ -12,6 +13,7 @@ from rtviolin_engine.score import DEFAULT_BPM, Bar, Score, ScoreNote
 
 MOST_NOTES = 500_000
 MOST_BARS = 50_000
+_MOST_LISTED = 30
 _VIOLIN_PROGRAMS = (40, 110)  # General MIDI's violin and fiddle, from 0
 _VIOLIN_NAME = re.compile(
     r"\b(violin[oeias]?|violin(en|os|es)|violons?|viool|violen|geigen?|fiddles?|fidil|fiol(in)?|fele|viulu?|viiul"
@@ -83,14 +85,32 @@ def _choose(parts: list[Part], wanted: str | int | None) -> Part:
         raise Error(f"{cause}. Choose a score with a violin part.")
     if wanted is None:
         return max(playable, key=_violin_likeness)
-    text = str(wanted).strip().casefold()
-    found = [part for part in playable if part.name.casefold() == text]
-    if not found and text.isdecimal() and 1 <= int(text) <= len(playable):
-        found = [playable[int(text) - 1]]
-    found = found or [part for part in playable if text in part.name.casefold()]
+    return playable[pick([part.name for part in playable], wanted, "part")]
+
+
+def pick(names: list[str], wanted: str | int, kind: str) -> int:
+    """The index of a name that is given whole, by its number, or in part."""
+    text, folded = _searchable(str(wanted)).split(), [_searchable(name).split() for name in names]
+    found = [index for index, name in enumerate(names) if name == wanted] or [
+        i for i, name in enumerate(folded) if name == text
+    ]
+    if not found and len(text) == 1 and text[0].isdecimal() and len(text[0]) < 9 and 1 <= int(text[0]) <= len(names):
+        found = [int(text[0]) - 1]
+    found = found or [index for index, name in enumerate(folded) if " ".join(text) in " ".join(name)]
     if not found:
-        raise Error(f'it has no part "{wanted}". Choose one of {listing([part.name for part in playable])}.')
+        more = f" and {len(names) - _MOST_LISTED} more" * (len(names) > _MOST_LISTED)
+        raise Error(f'it has no {kind} "{wanted}". Choose one of {listing(names[:_MOST_LISTED])}{more}.')
     return found[0]
+
+
+def distinct(names: list[str]) -> list[str]:
+    """So that --part can name each one."""
+    seen: Counter[str] = Counter()
+    numbered = []
+    for name in names:
+        seen[name] += 1
+        numbered.append(name + f" ({seen[name]})" * (seen[name] > 1))
+    return numbered
 
 
 def _in_order(notes: list[ScoreNote]) -> tuple[ScoreNote, ...]:
@@ -98,10 +118,8 @@ def _in_order(notes: list[ScoreNote]) -> tuple[ScoreNote, ...]:
 
 
 def score_of(piece: Piece, wanted: str | int | None) -> Score:
-    seen: dict[str, int] = {}
-    for part in piece.parts:  # so that --part can name each one
-        seen[part.name] = seen.get(part.name, 0) + 1
-        part.name += f" ({seen[part.name]})" if seen[part.name] > 1 else ""
+    for part, name in zip(piece.parts, distinct([part.name for part in piece.parts]), strict=True):
+        part.name = name
     violin = _choose(piece.parts, wanted)
     others = [note for part in piece.parts if part is not violin and not part.percussion for note in part.notes]
     tempos = {0.0: DEFAULT_BPM} | {quarter: min(max(bpm, 5.0), 1000.0) for quarter, bpm in piece.tempos.items()}

@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from contextlib import suppress
+from itertools import chain, takewhile
 
 from lxml import etree
 
@@ -36,8 +37,8 @@ def parse(xml: bytes) -> Element:
     try:
         return etree.fromstring(xml, parser)
     except etree.XMLSyntaxError as error:
-        if b"<score-" not in xml:
-            raise Error(f"this is neither MusicXML nor MIDI. {EXPORT_HINT}") from None
+        if b"<score-" not in xml and b"<museScore" not in xml:
+            raise Error(f"this is neither MusicXML nor MuseScore, ABC or MIDI. {EXPORT_HINT}") from None
         raise Error(f"the XML is damaged or cut off at line {error.lineno}. Export it again.") from None
 
 
@@ -50,6 +51,8 @@ def _unpack(data: bytes) -> bytes:
                 container = decode_text(_member(archive, "META-INF/container.xml"))
                 listed = [name for name in re.findall(r"full-path=[\"'](.*?)[\"']", container) if name in names]
             others = [n for n in names if n.lower().endswith((".xml", ".musicxml", ".mscx")) and "META-INF" not in n]
+            # A MuseScore file also lists its styles and pictures, and holds its parts as scores of their own.
+            listed = [name for name in listed + others if name.endswith(".mscx") and "/" not in name] or listed
             if not listed + others:
                 raise Error(f"this archive holds no MusicXML. {EXPORT_HINT}")
             return _member(archive, (listed + others)[0])
@@ -70,9 +73,7 @@ def measures_by_part(root: Element) -> list[tuple[str, list[Element]]]:
     if root.tag == "score-partwise":
         return [(part.get("id", ""), part.findall("measure")) for part in root.findall("part")]
     if root.tag != "score-timewise":
-        raise Error(
-            f"this is {'a MuseScore file' if root.tag == 'museScore' else 'XML, but not MusicXML'}. {EXPORT_HINT}"
-        )
+        raise Error(f"this is XML, but not MusicXML. {EXPORT_HINT}")
     parts: dict[str, list[Element]] = {}
     for part in root.findall("measure/part"):
         parts.setdefault(part.get("id", ""), []).append(part)
@@ -82,3 +83,10 @@ def measures_by_part(root: Element) -> list[tuple[str, list[Element]]]:
 def numbered_notes(root: Element, part_index: int) -> list[Element]:
     """The part's <note> elements, in the order that ScoreNote.source counts."""
     return [note for measure in measures_by_part(root)[part_index][1] for note in measure.findall("note")]
+
+
+def on_one_stem(note: Element) -> list[Element]:
+    """The <note> elements of the chord that this one belongs to."""
+    earlier = note.itersiblings("note", preceding=True)
+    first = next((each for each in chain([note], earlier) if each.find("chord") is None), note)
+    return [first, *takewhile(lambda each: each.find("chord") is not None, first.itersiblings("note"))]

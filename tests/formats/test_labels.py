@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 
 import rtviolin
+from rtviolin.formats.audio import recordings_in
 from rtviolin.formats.labels import read_labels
 from tests.helpers import VIOLIN
 from tests.mutation import mutations
@@ -14,6 +15,7 @@ from tests.mutation import mutations
 )
 def test_labels_read_however_they_were_saved(tmp_path, encoding, text):
     (tmp_path / "labels.csv").write_bytes(text.encode(encoding))
+    (tmp_path / "é, 1.wav").touch()
     assert read_labels(tmp_path / "labels.csv", VIOLIN) == [(tmp_path / "é, 1.wav", 1)]
 
 
@@ -24,3 +26,18 @@ def test_mutated_labels_give_a_result_or_an_error(tmp_path, data):
         assert read_labels(tmp_path / "labels.csv", VIOLIN)
     except rtviolin.Error as error:
         assert "labels.csv" in str(error)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("соль", "cp1251"), ("ソ", "cp932"), ("dźwięk", "cp1250")])
+def test_a_legacy_code_page_finds_its_files_or_is_named(tmp_path, name, encoding):
+    (tmp_path / "labels.csv").write_bytes(f"audio,string\r\n{name}.wav,G\r\n".encode(encoding))
+    with pytest.raises(rtviolin.Error, match=r"encoding.*CSV UTF-8"):
+        read_labels(tmp_path / "labels.csv", VIOLIN)
+    (tmp_path / f"{name}.wav").touch()
+    assert read_labels(tmp_path / "labels.csv", VIOLIN) == [(tmp_path / f"{name}.wav", 0)]
+
+
+def test_a_folders_recordings_and_videos_come_in_order(tmp_path):
+    for name in ("take 10.wav", "take 2.WAV", "IMG_1.MOV", "._IMG_1.MOV", "notes.txt", "piece.mid"):
+        (tmp_path / name).touch()
+    assert [path.name for path in recordings_in(tmp_path)] == ["IMG_1.MOV", "take 2.WAV", "take 10.wav"]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtviolin_engine.fingering.hands import FINGER, POSITION, STOP, STRING
-from rtviolin_engine.fingering.moves import LONGEST_SECONDS, Context
+from rtviolin_engine.fingering.moves import LONGEST_SECONDS
+from rtviolin_engine.fingering.stepwise import Arrival
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.pitch import staff_step
@@ -31,23 +32,23 @@ class BeginnerCosts:
         self._weights = weights
         self._open_steps = np.array([staff_step(pitch) for pitch in instrument.open_pitches])
 
-    def place(self, hands: Array, context: Context) -> Array:
+    def place(self, hands: Array, arrival: Arrival) -> Array:
         weights, fingers, positions = self._weights, hands[:, FINGER], hands[:, POSITION]
         listed = np.minimum(positions, len(weights.positions) - 1)
-        off_letter = (fingers > 0) & (context.step - self._open_steps[hands[:, STRING]] != positions + fingers - 1)
+        off_letter = (fingers > 0) & (arrival.step - self._open_steps[hands[:, STRING]] != positions + fingers - 1)
         height = np.take(weights.positions, listed) + weights.each_higher_position * (positions - listed)
-        if context.gap_seconds == LONGEST_SECONDS:
+        if arrival.gap_seconds == LONGEST_SECONDS:
             height += weights.starting_elsewhere * (positions != 1)
         return height + weights.fourth_finger * (fingers == 4) + weights.off_letter * off_letter
 
-    def move(self, before: Array, after: Array, context: Context) -> Array:
+    def move(self, before: Array, after: Array, arrival: Arrival) -> Array:
         weights, change = self._weights, after[None] - before[:, None]
         shift = change[..., POSITION]
         guided = np.where(shift > 0, after[:, FINGER] == 1, before[:, None, FINGER] <= 1)
         shifting = weights.shift + weights.each_position_shifted * abs(shift) + weights.unguided_shift * ~guided
         sliding = (change[..., FINGER] == 0) & (change[..., STOP] != 0)
         return (
-            (shift != 0) * shifting * (weights.easy_seconds / context.gap_seconds) ** 0.25
+            (shift != 0) * shifting * (weights.easy_seconds / arrival.gap_seconds) ** 0.25
             + weights.sliding_finger * sliding
             + weights.each_string_crossed * abs(change[..., STRING])
         )

@@ -9,11 +9,13 @@ from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
 
 # Columns of a table of hands. STOP is the finger's place in semitones above the nut; STRING counts from the lowest.
-STRING, FINGER, POSITION, STOP, HARMONIC = range(5)
+# STRETCH is the semitones by which the fourth finger goes beyond its reach, as it does in tenths and unisons.
+STRING, FINGER, POSITION, STOP, HARMONIC, STRETCH = range(6)
 HIGHEST_POSITION = 20
 _STEP_SEMITONES = ((1, 2), (3, 4), (5, 6), (7, 7), (8, 9), (10, 11), (12, 12))
 # How far fingers 1 to 4 lie above the first finger, extensions included.
 _SPANS = ((0, 0), (1, 2), (3, 4), (4, 6))
+_WIDEST_SPAN, _HIGHEST_STRETCHED_POSITION = 9, 9
 _HALF_POSITION_STOPS = ((1, 1), (2, 2), (3, 4), (5, 6))
 # Natural harmonics: semitones above the open string that sound, and where the finger touches.
 _NODES = {12: 12, 19: 7, 24: 5, 28: 4}
@@ -62,6 +64,15 @@ def _fingers_at(instrument: Instrument, stop: int) -> list[tuple[int, int]]:
     return [(finger, position) for position, finger in places.tolist()]
 
 
+def _stretches_to(stop: int) -> list[tuple[int, int]]:
+    """The positions from which a stretched fourth finger gets there, each with the stretch."""
+    return [
+        (position, stop - reach(position, 4)[1])
+        for position in range(1, _HIGHEST_STRETCHED_POSITION + 1)
+        if reach(position, 4)[1] < stop <= first_finger_stops(position)[1] + _WIDEST_SPAN
+    ]
+
+
 @cache
 def hands_for(instrument: Instrument, pitch: int) -> Array:
     """A table with a row for each hand; it is empty where the pitch cannot be played."""
@@ -69,12 +80,15 @@ def hands_for(instrument: Instrument, pitch: int) -> Array:
     for string, open_pitch in enumerate(instrument.open_pitches):
         above = pitch - open_pitch
         if 0 <= above <= instrument.fingerboard_semitones:
-            hands += [(string, *place, above, 0) for place in _fingers_at(instrument, above)]
+            hands += [(string, *place, above, 0, 0) for place in _fingers_at(instrument, above)]
+            hands += [] if instrument.fretted else [(string, 4, p, above, 0, over) for p, over in _stretches_to(above)]
         if above in _NODES and not instrument.fretted:
-            hands += [(string, *place, _NODES[above], 1) for place in _fingers_at(instrument, _NODES[above])]
-    return np.array(hands, np.int64).reshape(-1, 5)
+            hands += [(string, *place, _NODES[above], 1, 0) for place in _fingers_at(instrument, _NODES[above])]
+    return np.array(hands, np.int64).reshape(-1, 6)
 
 
-def describe(instrument: Instrument, row: Array) -> Hand:
-    string, finger, position, _, harmonic = row.tolist()
-    return Hand(instrument.strings[string], finger, position, bool(harmonic))
+@cache
+def lowest_position(instrument: Instrument, pitch: int) -> int:
+    """In which a pitch can be stopped without a stretch."""
+    hands = hands_for(instrument, pitch)
+    return int(hands[hands[:, HARMONIC] + hands[:, STRETCH] == 0, POSITION].min(initial=HIGHEST_POSITION))

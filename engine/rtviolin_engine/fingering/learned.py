@@ -1,130 +1,150 @@
-"""Fingering costs learned from violinists: tables that are looked up for each hand and each move, and added."""
+"""Fingering costs learned from teaching editions and from violinists: a linear-chain conditional random field.
 
-from functools import cache
+Each hand and each move has a cell in each of some tables, and costs the sum of its cells. The level chooses the
+tables, and each of a note's cues adds to the cells of the small ones. training/fingering.py fits them.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
 
 import numpy as np
 
+from rtviolin_engine.fingering.cues import LOOK_AHEAD_NOTES, cue_table, signed
 from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, REACH, STOP, STRING
-from rtviolin_engine.fingering.moves import Context
+from rtviolin_engine.fingering.levels import Level
+from rtviolin_engine.fingering.moves import CACHED_MOVES, Context, Moves, is_move
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array, kernel, load_weights
 from rtviolin_engine.pitch import staff_step
 
-PLACE_TABLES, MOVE_TABLES, TABLE_CELLS = 10, 12, 1024
-_STOPPED_PEDAL_COST = 10.0  # bariolage wants the open string, and too few pieces have it to learn that
+_CUED_PLACES, _CUED_MOVES = (15, 10, 4, 3, 5, 5), (9, 5, 15, 15, 15, 15, 6)
+_PLACES, _MOVES = (64, 280, 150, 500), (350, 700, 144, 525, 375, 600, 150, 40)
+_FIRSTS = np.cumsum([0, *_CUED_PLACES, *_CUED_MOVES, *_PLACES, *_MOVES])
+_TABLES = np.split(_FIRSTS[:-1], np.cumsum([len(_CUED_PLACES), len(_CUED_MOVES), len(_PLACES)]))
+_PLACE_FIRSTS, _MOVE_FIRSTS = np.r_[_TABLES[0], _TABLES[2]], np.r_[_TABLES[1], _TABLES[3]]
+CUED_CELLS, CELLS = sum(_CUED_PLACES + _CUED_MOVES), int(_FIRSTS[-1])
 _INTERVAL_KINDS = np.array([0, 1, 2, 3, 3, 4, 4, 5, 6, 6, 6, 6, 7])
-_OCTAVES = {2 ** (half / 2): (half + 8) // 2 for half in range(-8, 5)}  # of the times that a context can hold
+_NO_MOVES = np.zeros((0, len(_MOVE_FIRSTS)), np.uint16)
+_cached_step = cache(staff_step)
 
 
 @cache
-def _shipped() -> Array:
-    return load_weights("fingering")["costs"].astype(np.float64)
+def shipped_weights() -> dict[str, Array]:
+    return {name: array.astype(np.float32) for name, array in load_weights("fingering").items()}
 
 
-class LearnedCosts:
-    """A linear-chain conditional random field; training/fingering.py fits `costs`."""
+class LearnedMoves(Moves):
+    look_ahead_notes = LOOK_AHEAD_NOTES
 
-    def __init__(self, instrument: Instrument, costs: Array | None = None) -> None:
-        self._costs = _shipped() if costs is None else costs
-        self._open_pitches = instrument.open_pitches
+    def __init__(self, instrument: Instrument, level: Level, weights: Mapping[str, Array] | None = None) -> None:
+        super().__init__(instrument, level)
+        self._weights = weights or shipped_weights()
         self._open_steps = np.array([staff_step(pitch) for pitch in instrument.open_pitches])
+        self.place_cells = lru_cache(None)(self._place_cells)
+        self.move_cells = lru_cache(CACHED_MOVES)(self._move_cells)
 
-    def place_cells(self, hands: Array, context: Context) -> Array:
-        return _place_cells(
-            hands,
-            self._open_steps,
-            context.step,
-            context.variety,
-            context.interval,
-            _OCTAVES[context.length_seconds],
-            _OCTAVES[context.gap_seconds],
-        )
+    def cues(self, contexts: Sequence[Context], first: int = 0, seen_ahead: Array | None = None) -> Array:
+        steps = np.array([_cached_step(context.pitch, context.spelling) for context in contexts])
+        seen_ahead = np.full(len(contexts) - first, LOOK_AHEAD_NOTES) if seen_ahead is None else seen_ahead
+        notes, top_string = np.array(contexts, float), self.instrument.open_pitches[-1]
+        return cue_table(notes, steps, first, seen_ahead, top_string)
 
-    def move_cells(self, before: Array, after: Array, context: Context) -> Array:
-        return _move_cells(
-            before,
-            after,
-            context.interval,
-            _OCTAVES[context.gap_seconds],
-            context.beat,
-            context.returns,
-            context.variety,
-        )
+    def trellis(self, contexts: Sequence[Context], first: int = 0) -> list[Array]:
+        if first >= len(contexts):
+            return []
+        tables, by_cue, trellis = self._weights["tables"][self.level], self._weights["cues"][self.level], []
+        last = contexts[first - 1].pitch if first else None
+        for context, cues in zip(contexts[first:], self.cues(contexts, first), strict=True):
+            pitch, link = context.pitch, context.link
+            moves = self.move_cells(last, pitch) if last is not None and is_move(link) else _NO_MOVES
+            rules = self.rules(last, pitch, link, context.in_chord)
+            trellis.append(_add_up(tables, by_cue, cues, self.place_cells(pitch, context.spelling), moves, rules))
+            last = pitch
+        return trellis
 
-    def place(self, hands: Array, context: Context) -> Array:
-        costs = _add_up(self._costs, self.place_cells(hands, context))
-        if context.returns > 1 and context.pitch in self._open_pitches:
-            costs += _STOPPED_PEDAL_COST * (hands[:, FINGER] > 0)
-        return costs
+    def _place_cells(self, pitch: int, spelling: int) -> Array:
+        return _place_cells(self.hands(pitch), self._open_steps, staff_step(pitch, spelling))
 
-    def move(self, before: Array, after: Array, context: Context) -> Array:
-        return _add_up(self._costs, self.move_cells(before, after, context)).reshape(len(before), len(after))
+    def _move_cells(self, last_pitch: int, pitch: int) -> Array:
+        return _move_cells(self.hands(last_pitch), self.hands(pitch), pitch - last_pitch)
 
 
 @kernel
-def _add_up(costs: Array, cells: Array) -> Array:
-    sums = np.zeros(len(cells))
-    for row in range(len(cells)):
-        for table in range(cells.shape[1]):
-            sums[row] += costs[cells[row, table]]
-    return sums
+def _add_up(tables: Array, by_cue: Array, cues: Array, places: Array, moves: Array, rules: Array) -> Array:
+    cells, costs = tables.copy(), np.empty_like(rules)
+    for cue in cues:
+        for cell in range(by_cue.shape[1]):
+            cells[cell] += by_cue[cue, cell]
+    rows, columns = rules.shape
+    least = np.inf
+    for j in range(columns):
+        place = 0.0
+        for table in range(places.shape[1]):
+            place += cells[places[j, table]]
+        for i in range(rows):
+            cost = place
+            if len(moves):
+                for table in range(moves.shape[1]):
+                    cost += cells[moves[i * columns + j, table]]
+            costs[i, j] = cost + rules[i, j]
+            least = min(least, costs[i, j])
+    costs -= least
+    return costs
 
 
 @kernel
-def _signed(value: int, limit: int) -> int:
-    """From 0 to twice the limit."""
-    return min(max(value, -limit), limit) + limit
-
-
-@kernel
-def _place_cells(
-    hands: Array, open_steps: Array, step: int, variety: int, interval: int, length: int, gap: int
-) -> Array:
-    cells = np.empty((len(hands), PLACE_TABLES), np.uint16)
+def _place_cells(hands: Array, open_steps: Array, step: int) -> Array:
+    cells = np.empty((len(hands), len(_PLACE_FIRSTS)), np.uint16)
     highest_string = 0
-    for i in range(len(hands)):
-        highest_string = max(highest_string, 0 if hands[i, HARMONIC] else hands[i, STRING])
-    for i in range(len(hands)):
-        finger, position, stop = hands[i, FINGER], hands[i, POSITION], hands[i, STOP]
-        string = max(0, hands[i, STRING] + 4 - len(open_steps))  # counted so that the highest is 3
-        height, region = min(position, 5), (position > 1) + (position > 3)
-        off_letter = step - open_steps[hands[i, STRING]] - (position + finger - 1) if finger else 0
-        cells[i, 0] = string * 16 + min(position, 15)
-        cells[i, 1] = (finger * 5 + stop - REACH[position, finger, 0]) * 8 + min(position, 7)
-        cells[i, 2] = (finger * 5 + _signed(off_letter, 2)) * 6 + height
-        cells[i, 3] = (finger * 7 + length) * 3 + region
-        cells[i, 4] = (string * 25 + min(stop, 24)) * 5 + finger
-        cells[i, 5] = (finger * 13 + _signed(interval, 6)) * 3 + region
-        cells[i, 6] = (string * 7 + length) * 6 + height
-        cells[i, 7] = variety * 3 + min(max(highest_string - hands[i, STRING], 0), 2)
-        cells[i, 8] = variety * 2 + (finger == 0)
-        cells[i, 9] = (finger * 5 + _signed(length - gap, 2)) * 3 + region
-        for table in range(PLACE_TABLES):
-            cells[i, table] += table * TABLE_CELLS
+    for hand in hands:
+        highest_string = max(highest_string, 0 if hand[HARMONIC] else hand[STRING])
+    for i, hand in enumerate(hands):
+        finger, position, stop = hand[FINGER], hand[POSITION], hand[STOP]
+        string = max(0, hand[STRING] + 4 - len(open_steps))  # counted so that the highest is 3
+        off_letter = signed(step - open_steps[hand[STRING]] - (position + finger - 1) if finger else 0, 2)
+        row = (
+            finger * 3 + (position > 1) + (position > 3),
+            min(position, 9),
+            string,
+            min(max(highest_string - hand[STRING], 0), 2),
+            off_letter,
+            finger,
+            string * 16 + min(position, 15),
+            (finger * 7 + min(stop - REACH[position, finger, 0], 6)) * 8 + min(position, 7),
+            (finger * 5 + off_letter) * 6 + min(position, 5),
+            (string * 25 + min(stop, 24)) * 5 + finger,
+        )
+        for table, cell in enumerate(row):
+            cells[i, table] = _PLACE_FIRSTS[table] + cell
     return cells
 
 
 @kernel
-def _move_cells(before: Array, after: Array, interval: int, gap: int, beat: int, returns: int, variety: int) -> Array:
-    cells = np.empty((len(before) * len(after), MOVE_TABLES), np.uint16)
+def _move_cells(before: Array, after: Array, interval: int) -> Array:
+    cells = np.empty((len(before) * len(after), len(_MOVE_FIRSTS)), np.uint16)
     kind = _INTERVAL_KINDS[min(abs(interval), 12)]
-    for i in range(len(before)):
-        for j in range(len(after)):
-            row, fingers = i * len(after) + j, before[i, FINGER] * 5 + after[j, FINGER]
-            shift, strings = after[j, POSITION] - before[i, POSITION], after[j, STRING] - before[i, STRING]
-            stops, crossed = after[j, STOP] - before[i, STOP], strings != 0
-            cells[row, 0] = _signed(shift, 9) * 7 + gap
-            cells[row, 1] = (fingers * 7 + _signed(shift, 3)) * 2 + crossed
-            cells[row, 2] = (_signed(strings * (1 if interval >= 0 else -1), 3) * 8 + kind) * 7 + gap
-            cells[row, 3] = (fingers * 14 + (13 if shift else _signed(stops, 6))) * 2 + crossed
-            cells[row, 4] = min(before[i, POSITION], 11) * 12 + min(after[j, POSITION], 11)
-            cells[row, 5] = (_signed(shift, 3) * 25 + _signed(interval, 12)) * 3 + _signed(strings, 1)
-            cells[row, 6] = (fingers * 5 + _signed(strings, 2)) * 3 + _signed(shift, 1)
-            cells[row, 7] = (fingers * 3 + _signed(shift, 1)) * 8 + kind
-            cells[row, 8] = (beat * 3 + _signed(shift, 1)) * 2 + crossed
-            cells[row, 9] = (_signed(shift, 1) * 25 + _signed(stops, 12)) * 2 + crossed
-            cells[row, 10] = (returns * 3 + _signed(shift, 1)) * 3 + min(abs(strings), 2)
-            cells[row, 11] = (variety * 3 + _signed(shift, 1)) * 3 + _signed(strings, 1)
-            for table in range(MOVE_TABLES):
-                cells[row, table] += (PLACE_TABLES + table) * TABLE_CELLS
+    for i, a in enumerate(before):
+        for j, b in enumerate(after):
+            fingers, shift, strings = a[FINGER] * 5 + b[FINGER], b[POSITION] - a[POSITION], b[STRING] - a[STRING]
+            stops, crossed = b[STOP] - a[STOP], int(strings != 0)
+            shifts, crosses = signed(shift, 1), signed(strings, 1)
+            row = (
+                signed(shift, 4),
+                signed(strings, 2),
+                a[FINGER] * 3 + shifts,
+                b[FINGER] * 3 + shifts,
+                a[FINGER] * 3 + crosses,
+                b[FINGER] * 3 + crosses,
+                (int(a[FINGER] == b[FINGER] > 0) * (1 + int(stops != 0))) * 2 + crossed,
+                (fingers * 7 + signed(shift, 3)) * 2 + crossed,
+                (fingers * 14 + (13 if shift else signed(stops, 6))) * 2 + crossed,
+                min(a[POSITION], 11) * 12 + min(b[POSITION], 11),
+                (signed(shift, 3) * 25 + signed(interval, 12)) * 3 + crosses,
+                (fingers * 5 + signed(strings, 2)) * 3 + shifts,
+                (fingers * 3 + shifts) * 8 + kind,
+                (shifts * 25 + signed(stops, 12)) * 2 + crossed,
+                signed(strings * (1 if interval >= 0 else -1), 2) * 8 + kind,
+            )
+            for table, cell in enumerate(row):
+                cells[i * len(after) + j, table] = _MOVE_FIRSTS[table] + cell
     return cells

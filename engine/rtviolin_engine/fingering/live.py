@@ -1,17 +1,26 @@
 """Fingers notes as they are played: an answer at once, revisions, and a final word within the lag."""
 
-from dataclasses import dataclass
+import math
+from collections import deque
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from rtviolin_engine.events import Event, Fingering
-from rtviolin_engine.fingering.hands import HARMONIC, POSITION, STRING
-from rtviolin_engine.fingering.moves import FORBIDDEN, LONGEST_SECONDS, Context, Link, Moves, rounded_seconds
-from rtviolin_engine.fingering.passage import Passage
+from rtviolin_engine.events import CLEARLY_HEARD, Event, Fingering
+from rtviolin_engine.fingering.beliefs import Window, weigh
+from rtviolin_engine.fingering.cues import MEMORY_NOTES
+from rtviolin_engine.fingering.hands import HARMONIC, STRING, Hand
+from rtviolin_engine.fingering.moves import Context, Link, Moves, rounded_seconds
 from rtviolin_engine.fingering.settings import FingeringSettings, HabitSettings
-from rtviolin_engine.fingering.viterbi import best_path, path_and_odds
+from rtviolin_engine.fingering.spelling import Speller
+from rtviolin_engine.fingering.viterbi import best_path
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Evidence, Note
+
+_Choice = tuple[int, int, int]  # string, finger and position
+_NEVER = 1e-12
+_OTHER_STRING = 40.0  # once the string is decided, the finger is chosen on it
+_MOST_LOG_ODDS = 10.0
 
 
 @dataclass(eq=False)
@@ -19,71 +28,69 @@ class _Step:
     note: Note
     context: Context
     hands: Array
-    fresh: bool  # it follows a long rest
-    heard: tuple[float, ...]
+    evidence: Evidence
+    taken: set[int]  # the strings that were announced for notes still held: MIDI channels in use
+    planned: Hand | None = None
     end_seconds: float | None = None
-    evidence: Array | float = 0.0  # a cost for each hand
-    costs: Array | None = None  # of each move into it, all things considered
+    costs: Array = field(default_factory=lambda: np.zeros(0))  # of each move into it, by habit
+    odds: Array = field(default_factory=lambda: np.zeros(0))
+    likelihoods: tuple[Array, Array] | None = None  # of each hand, and of keeping to each string
     state: int = 0
-    told: tuple[int, float] = (-1, 0.0)  # state and confidence
+    choice: _Choice = (0, 0, 0)
+    confidence: float = 0.0
+    told: tuple[_Choice, float, bool] | None = None
     first_string: int = -1
 
 
 class LiveFingering:
-    """A fixed-lag Viterbi decoder over (string, position, finger)."""
+    """A fixed-lag decoder. It weighs the strings first, and then finds the cheapest fingers on them."""
 
     def __init__(self, moves: Moves, settings: FingeringSettings, habits: HabitSettings) -> None:
         self._moves, self._settings, self._habits = moves, settings, habits
+        self._strings = moves.instrument.strings
+        self._open_pitches = np.array(moves.instrument.open_pitches)
         self.reset()
 
     def reset(self) -> None:
         self._open: list[_Step] = []
         self._settled: _Step | None = None
-        self._stale, self._passage = False, Passage()
-        self._notes_in_first_position = self._habits.head_start_notes
+        self._history, self._speller = deque[Context](maxlen=MEMORY_NOTES), Speller()
+        self._belief = np.ones(1), np.zeros(len(self._strings))  # in the settled note's hands, and in kept strings
+        self._beliefs: tuple[Array, Array] = self._belief  # the same for each open note
+        self._costs_stale = self._choices_stale = self._untold = False
 
-    @property
-    def _last(self) -> _Step | None:
-        return self._open[-1] if self._open else self._settled
-
-    @property
-    def hand(self) -> tuple[int, int] | None:
-        """The newest note's pitch, and its row among that pitch's hands."""
-        return (last.note.pitch, last.state) if (last := self._last) else None
-
-    def begin(self, note: Note, held: list[Note], slid: bool) -> tuple[str, int, int]:
+    def begin(self, note: Note, held: list[Note], slid: bool, planned: Hand | None = None) -> tuple[str, int, int]:
         """The string, finger and position to announce. `held` are the notes that go on sounding."""
-        hands, last = self._moves.hands(note.pitch), self._last
-        context, fresh = Context(note.pitch, *self._passage.take(note.pitch, note.start_seconds)), True
+        hands, last = self._moves.hands(note.pitch), self._open[-1] if self._open else self._settled
+        context = Context(note.pitch, self._speller.spell(note.pitch), link=Link.FRESH)
         if last:
             gap = rounded_seconds(note.start_seconds - last.note.start_seconds)
-            link = Link.SAME_STRING if slid else Link.AFTER
-            interval = note.pitch - last.note.pitch
-            context = context._replace(interval=interval, gap_seconds=gap, length_seconds=gap, link=link)
             fresh = note.start_seconds - (last.end_seconds or note.start_seconds) > self._habits.fresh_start_seconds
-            self._change(last, length_seconds=gap)
-        if hands[:, POSITION].min() > 1:
-            self._count_first_position(False)
-        reaches = np.bincount(hands[:, STRING], minlength=len(self._moves.instrument.strings)) > 0
-        self._open.append(step := _Step(note, context, hands, fresh, tuple((reaches / reaches.sum()).tolist())))
-        trellis = self._trellis()
-        # A string that has been announced for a held note is a MIDI channel in use.
-        for other in [self._settled, *self._open] if held else []:
-            if other and other.note in held:
-                trellis[-1] = trellis[-1] + FORBIDDEN / 2 * (hands[:, STRING] == other.first_string)
-        step.state = best_path(trellis)[-1]
-        step.first_string, self._stale = int(hands[step.state, STRING]), True
-        return self._named(step)
+            link = Link.FRESH if fresh else Link.SAME_STRING if slid else Link.AFTER
+            context = context._replace(gap_seconds=gap, length_seconds=0.5 if fresh else gap, link=link)
+            last.context = last.context._replace(length_seconds=gap)
+        reaches = np.bincount(hands[:, STRING], minlength=len(self._strings)) > 0
+        taken = {other.first_string for other in [self._settled, *self._open] if other and other.note in held}
+        step = _Step(note, context, hands, Evidence(tuple((reaches / reaches.sum()).tolist())), taken, planned)
+        self._open.append(step)
+        self._costs_stale = True
+        self._choose()
+        step.first_string = step.choice[0]
+        if taken:  # what was sent need not stay
+            step.taken, step.likelihoods, self._choices_stale = set(), None, True
+        return self._named(step.choice)
+
+    def expect(self, note_id: int, planned: Hand | None) -> None:
+        """What the score's plan has for a note, now that the follower has placed it otherwise."""
+        for step in self._open:
+            if step.note.id == note_id and step.planned != planned:
+                step.planned, step.likelihoods, self._choices_stale = planned, None, True
 
     def observe(self, note: Note, evidence: Evidence) -> None:
         """Replace what the sound says about a note."""
         for step in self._open:
-            if step.note is note:
-                step.heard, step.costs, self._stale = evidence.heard, None, True
-                if evidence.harmonic and step.hands[:, HARMONIC].any():
-                    step.evidence = -self._habits.harmonic_gain * step.hands[:, HARMONIC]
-                else:
-                    step.evidence = -np.log(np.array(evidence.heard) + 1e-9)[step.hands[:, STRING]]
+            if step.note is note and step.evidence != evidence:
+                step.evidence, step.likelihoods, self._choices_stale = evidence, None, True
 
     def end(self, note: Note, seconds: float) -> None:
         for step in [self._settled, *self._open]:
@@ -97,69 +104,113 @@ class LiveFingering:
         due = max(0, len(self._open) - self._settings.lag_notes)
         while due < len(self._open) and now - self._open[due].note.start_seconds > self._settings.lag_seconds:
             due += 1
-        return self._revise(now, due) if self._stale or due else []
+        return self._tell(now, due) if due or self._untold or self._choices_stale or self._costs_stale else []
 
     def flush(self, now: float) -> list[Event]:
-        return self._revise(now, len(self._open)) if self._open else []
-
-    def _change(self, step: _Step, **fields: float) -> None:
-        if (context := step.context._replace(**fields)) != step.context:  # type: ignore[arg-type]
-            step.context, step.costs, self._stale = context, None, True
+        return self._tell(now, len(self._open)) if self._open else []
 
     def _link_double_stops(self, now: float) -> None:
         step = self._open[-1]
         before = self._open[-2] if len(self._open) > 1 else self._settled
-        both_sound = before and before.end_seconds is step.end_seconds is None
         if (
-            both_sound
+            before
+            and before.end_seconds is step.end_seconds is None
             and step.context.link != Link.TOGETHER
             and now - step.note.start_seconds > self._habits.double_stop_seconds
         ):
-            self._change(step, link=Link.TOGETHER)
+            step.context = step.context._replace(link=Link.TOGETHER, in_chord=True)
+            before.context, self._costs_stale = before.context._replace(in_chord=True), True
 
-    def _count_first_position(self, stayed: bool) -> None:
-        self._notes_in_first_position = stayed * (self._notes_in_first_position + 1)
-        for step in self._open if not stayed else ():
-            step.costs = None
+    def _update_costs(self) -> None:
+        """A new note is a cue to those before it, so all the open ones get new costs."""
+        contexts = [*self._history, *(step.context for step in self._open)]
+        for step, costs in zip(self._open, self._moves.trellis(contexts, len(self._history)), strict=True):
+            step.costs, step.odds = costs, np.exp(-np.minimum(self._habits.trust * costs, 60.0))
 
-    def _costs(self, step: _Step) -> Array:
-        habits, (few, many) = self._habits, self._habits.first_position_notes
-        staying = min(max((self._notes_in_first_position - few) / (many - few), 0.0), 1.0)
-        leaving = staying * habits.first_position_cost * (step.hands[:, POSITION] > 1)
-        if not step.fresh:
-            return self._moves.into(step.context) + (leaving + step.evidence)
-        places = self._moves.first(step.context._replace(interval=0, gap_seconds=LONGEST_SECONDS)) + leaving
-        rows = len(self._moves.hands(step.note.pitch - step.context.interval))
-        return np.repeat(habits.fresh_start_weight * places + step.evidence, rows, axis=0)
+    def _likelihoods(self, step: _Step) -> tuple[Array, Array]:
+        habits, evidence, hands = self._habits, step.evidence, step.hands
+        is_touched = evidence.harmonic and hands[:, HARMONIC].any()
+        by_string = np.ones(len(self._strings)) if is_touched else np.array(evidence.heard) + _NEVER
+        if step.planned and step.planned.string:
+            by_string[self._strings.index(step.planned.string)] *= habits.planned_odds
+        by_string[list(step.taken)] *= _NEVER
+        by_hand = by_string[hands[:, STRING]]
+        if is_touched:
+            return by_hand * np.exp(habits.harmonic_gain * hands[:, HARMONIC]), by_string
+        stops = step.note.pitch - self._open_pitches
+        return by_hand, by_string * ((stops >= 0) & (stops <= habits.kept_string_semitones))
 
-    def _trellis(self) -> list[Array]:
-        trellis = []
-        for step in self._open:
-            if step.costs is None:
-                step.costs = self._costs(step)
-            trellis.append(step.costs)
-        trellis[0] = trellis[0][self._settled.state if self._settled else 0, None]
-        return trellis
+    def _window(self) -> Window:
+        habits, steps = self._habits, self._open
+        sizes = np.array([len(self._belief[0]), *(len(step.hands) for step in steps)])
+        strings, by_hand = np.zeros((len(sizes), sizes.max()), np.int64), np.zeros((len(steps), sizes.max()))
+        by_string, chances = np.zeros((len(steps), len(self._strings))), np.zeros((3, len(steps)))
+        strings[0, : sizes[0]] = self._settled.hands[:, STRING] if self._settled else 0
+        for index, step in enumerate(steps):
+            step.likelihoods = step.likelihoods or self._likelihoods(step)
+            strings[index + 1, : len(step.hands)] = step.hands[:, STRING]
+            by_hand[index, : len(step.hands)], by_string[index] = step.likelihoods
+            if step.context.link == Link.FRESH:
+                chances[:, index] = 1.0, habits.starts_on_one_string, 1 - habits.starts_on_one_string
+            elif step.context.link == Link.TOGETHER:
+                chances[:, index] = 1.0, 0.0, 1.0
+            else:
+                staying = math.exp(min(max(step.evidence.same_string_log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS))
+                chances[:, index] = staying, habits.takes_to_one_string, habits.leaves_one_string
+        odds = np.concatenate([step.odds for step in steps], axis=None)
+        return Window(odds, sizes, strings, by_hand, by_string, *chances)
 
-    def _revise(self, now: float, finals: int) -> list[Event]:
+    def _choose(self) -> None:
+        if self._costs_stale:
+            self._update_costs()
+        window = self._window()
+        chances, *beliefs = weigh(window, *self._belief)
+        self._beliefs = beliefs[0], beliefs[1]
+        start = -np.log(self._belief[0] + _NEVER)
+        start[self._settled.state if self._settled else 0] -= self._habits.loyalty
+        extras = _OTHER_STRING * (window.strings[1:] != chances.argmax(axis=1)[:, None]) - np.log(
+            window.by_hand + 1e-99
+        )
+        is_hand = np.arange(extras.shape[1]) < window.sizes[1:, None]
+        trellis = [start[None], *(step.costs for step in self._open)]
+        path = best_path(trellis, extras=np.concatenate((np.zeros(len(start)), extras[is_hand])))
+        for step, state, chance in zip(self._open, path[1:], chances.tolist(), strict=True):
+            step.state, step.choice = state, self._choice(step, state)
+            step.confidence = chance[step.choice[0]]
+        self._costs_stale, self._choices_stale, self._untold = False, False, True
+
+    def _choice(self, step: _Step, state: int) -> _Choice:
+        """The plan's hand, unless another string was really heard."""
+        string, finger, position, *_ = step.hands[state].tolist()
+        plan = step.planned
+        if plan is None or plan.string is None or plan.finger is None or plan.position is None:
+            return string, finger, position
+        planned_string = self._strings.index(plan.string)
+        differs = string != planned_string and step.evidence.heard[string] >= CLEARLY_HEARD and not plan.harmonic
+        if differs or planned_string in step.taken:
+            return string, finger, position
+        return planned_string, plan.finger, plan.position
+
+    def _tell(self, now: float, finals: int) -> list[Event]:
+        if self._costs_stale or self._choices_stale:
+            self._choose()
         events: list[Event] = []
-        path, odds = path_and_odds(self._trellis(), [step.hands[:, STRING] for step in self._open])
-        for index, (step, state, confidence) in enumerate(zip(self._open, path, odds, strict=True)):
-            step.state = state
-            if index < finals or state != step.told[0] or abs(confidence - step.told[1]) > self._habits.confidence_step:
-                step.told = state, confidence
-                hand, final = self._named(step), index < finals
-                events.append(Fingering(now, step.note.id, *hand, round(confidence, 3), final, step.heard))
-        for step in self._open[:finals]:
-            self._settled, hands, string = step, step.hands, step.hands[step.state, STRING]
-            if hands[hands[:, STRING] == string, POSITION].min() <= 1:
-                self._count_first_position(True)
-            elif step.told[1] > self._habits.sure_of_string:
-                self._count_first_position(False)
-        del self._open[:finals]
-        self._stale = False
+        for index, step in enumerate(self._open):
+            heard, final = step.evidence.heard, index < finals
+            is_heard, told = heard[step.choice[0]] >= CLEARLY_HEARD, step.told
+            same = told and (told[0], told[2]) == (step.choice, is_heard)
+            if final or not (told and same and abs(step.confidence - told[1]) <= self._habits.confidence_step):
+                step.told, confidence = (step.choice, step.confidence, is_heard), round(step.confidence, 3)
+                events.append(Fingering(now, step.note.id, *self._named(step.choice), confidence, final, heard))
+        if finals:
+            self._settled = settled = self._open[finals - 1]
+            hands, kept = self._beliefs
+            self._belief = hands[finals - 1, : len(settled.hands)] + _NEVER, kept[finals - 1].copy()
+            self._beliefs = hands[finals:], kept[finals:]
+            self._history.extend(step.context for step in self._open[:finals])
+            del self._open[:finals]
+        self._untold = False
         return events
 
-    def _named(self, step: _Step) -> tuple[str, int, int]:
-        string, finger, position, *_ = step.hands[step.state].tolist()
-        return self._moves.instrument.strings[string], finger, position
+    def _named(self, choice: _Choice) -> tuple[str, int, int]:
+        return self._strings[choice[0]], choice[1], choice[2]

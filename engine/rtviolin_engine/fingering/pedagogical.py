@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rtviolin_engine.fingering.hands import FINGER, HIGHEST_POSITION, POSITION, REACH, STOP, STRING
-from rtviolin_engine.fingering.moves import Context
+from rtviolin_engine.fingering.stepwise import Arrival
 from rtviolin_engine.kernels import Array, kernel
 
 # x_BN(2) to x_BN(9). x_BN(1), playability, is the table of hands itself.
@@ -19,7 +19,7 @@ _EASY_SECONDS = 0.25  # a shift costs what the paper says when there is this muc
 
 
 class PedagogicalCosts:
-    def place(self, hands: Array, context: Context) -> Array:
+    def place(self, hands: Array, arrival: Arrival) -> Array:
         semitones = _SEMITONES[hands[:, POSITION]]
         height, first, third, half = VIOLIN_WEIGHTS[4:]
         # Height counts from first position: as printed, it would outweigh the charge for half position.
@@ -30,8 +30,8 @@ class PedagogicalCosts:
             + half * (semitones == 1)
         )
 
-    def move(self, before: Array, after: Array, context: Context) -> Array:
-        return _moves(before, after, context.interval, math.sqrt(_EASY_SECONDS / context.gap_seconds))
+    def move(self, before: Array, after: Array, arrival: Arrival) -> Array:
+        return _moves(before, after, arrival.interval, math.sqrt(_EASY_SECONDS / arrival.gap_seconds))
 
 
 @kernel

@@ -1,136 +1,146 @@
-"""Fingers a score: the whole piece, or the next notes from where the hand is."""
+"""Fingers a score. The page, the suggestions and the live readout all come from this one plan."""
 
-from bisect import bisect_left
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import groupby, pairwise
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from rtviolin_engine.events import Event, Suggestion
-from rtviolin_engine.fingering.chords import grips, reachable
-from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STRING, UNPLAYABLE, Hand, describe
-from rtviolin_engine.fingering.moves import FORBIDDEN, HARMONIC_COST, Context, Link, Moves, rounded_seconds
-from rtviolin_engine.fingering.passage import Passage
-from rtviolin_engine.fingering.settings import FingeringSettings
-from rtviolin_engine.fingering.styles import norm_for
-from rtviolin_engine.fingering.viterbi import best_path
+from rtviolin_engine.fingering.cues import MEMORY_NOTES
+from rtviolin_engine.fingering.echoes import best_pattern, first_occurrences, sequences
+from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STOP, STRING, UNPLAYABLE, Hand
+from rtviolin_engine.fingering.levels import Level
+from rtviolin_engine.fingering.moves import Context, Link, Moves
+from rtviolin_engine.fingering.settings import FingeringSettings, PlanSettings
+from rtviolin_engine.fingering.steps import AFTER_A_REST, Step, Steps
+from rtviolin_engine.fingering.styles import moves_for, norm_for
+from rtviolin_engine.fingering.viterbi import best_path, marginals
+from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
-from rtviolin_engine.score import Score, ScoreNote
+from rtviolin_engine.score import Score
 
-_BREATH_SECONDS = 0.25  # a rest this long ends a phrase
-_LOOK_FURTHER_NOTES = 4
-_MOST_STEPS_AT_ONCE = 20_000  # bounds the memory
-
-
-class Step(NamedTuple):
-    notes: list[int]  # indices into score.notes; two voices may share a note
-    context: Context
-    limits: Array | None  # a cost for each hand, from printed marks, the chord and the highest position
-    starts_phrase: bool
+_MOST_STEPS_AT_ONCE = 12_000  # bounds the memory
+_FINGERS = 5
+_FIRST_POSITION, _THIRD_POSITION = 1, 3
 
 
 class Planner:
-    """A note that cannot be played gets no step, so the phrase joins up around it."""
-
-    def __init__(self, score: Score, moves: Moves, settings: FingeringSettings) -> None:
-        self._score, self._moves, self._settings, self._norm = score, moves, settings, norm_for(settings)
-        pitches = {note.pitch for note in score.notes}
-        highest = settings.highest_position or np.inf
-        self._playable = {pitch for pitch in pitches if (moves.hands(pitch)[:, POSITION] <= highest).any()}
-        self.steps = list(self._lay_out())
-        self._firsts = [min(step.notes) for step in self.steps]
+    def __init__(
+        self, score: Score, moves: Moves, settings: FingeringSettings, taste: PlanSettings | None = None
+    ) -> None:
+        self._score, self._moves, self._norm, self._taste = score, moves, norm_for(settings), taste or PlanSettings()
+        self.steps = list(Steps(moves.instrument, settings.highest_position).of(score))
+        self._contexts = [step.context for step in self.steps]
+        # A study that shifts goes as high as it likes, unless the player has said how high they can go.
+        known = (
+            _THIRD_POSITION if settings.level == "third" else _FIRST_POSITION if moves.level == Level.FIRST else None
+        )
+        pitches = {context.pitch for context in self._contexts} if known else set()
+        self._heights = {p: self._taste.unknown_position * (moves.hands(p)[:, POSITION] > known) for p in pitches}
 
     def plan(self, lag: int | None = None) -> list[Hand]:
-        # After one hard move every path ties on its hardest, so that is taken phrase by phrase.
-        by_phrase = self._norm != 1 and lag is None
-        cuts = [
-            i for i, step in enumerate(self.steps) if (by_phrase and step.starts_phrase) or i % _MOST_STEPS_AT_ONCE == 0
-        ]
-        hands, start = [UNPLAYABLE] * len(self._score.notes), None
-        for first, end in pairwise([*cuts, len(self.steps)]):
-            for step, state in zip(self.steps[first:end], self._decode(self.steps[first:end], start, lag), strict=True):
-                start = step.context.pitch, state
-                for index in step.notes:
-                    hands[index] = self._hand(*start)
+        states: list[int] = []
+        if lag is not None and lag < 2 * self._moves.look_ahead_notes:
+            for first in range(len(self.steps)):
+                states += best_path(self._trellis(first, first + lag + 1, states, 0), self._norm)[:1]
+            return self._hands(states)
+        for first, end in pairwise([*self._cuts(lag), len(self.steps)]):
+            trellis = self._trellis(first, end, states, self._moves.look_ahead_notes)
+            if lag is None and self._norm == 1:
+                states += best_path(trellis, extras=self._habits(self._contexts[first:end], marginals(trellis)))
+            else:
+                states += best_path(trellis, self._norm, lag and lag - self._moves.look_ahead_notes)
+        return self._hands(states, once_for_all=lag is None)
+
+    def _cuts(self, lag: int | None) -> list[int]:
+        """After one hard move every path ties on its hardest, so that is taken phrase by phrase."""
+        cuts, by_phrase = list[int](), self._norm != 1 and lag is None
+        for index, context in enumerate(self._contexts):
+            is_due = not cuts or index - cuts[-1] >= _MOST_STEPS_AT_ONCE or (by_phrase and context.beat == AFTER_A_REST)
+            if is_due and context.link != Link.GRIP:
+                cuts.append(index)
+        return cuts
+
+    def _trellis(self, first: int, end: int, states: list[int], seen_beyond: int) -> list[Array]:
+        """Into the steps from `first` to `end`, going on from the `states` that are settled."""
+        oldest = max(0, first - MEMORY_NOTES)
+        trellis = self._moves.trellis(self._contexts[oldest : end + seen_beyond], first - oldest)[: end - first]
+        for index, (_, context, limits) in enumerate(self.steps[first:end]):
+            if self._heights:
+                trellis[index] = trellis[index] + self._heights[context.pitch]
+            if limits is not None:
+                trellis[index] = np.maximum(trellis[index] + limits, 0)
+        trellis[0] = trellis[0][states[-1] if first else 0, None]
+        return trellis
+
+    def _habits(self, contexts: list[Context], chances: Array) -> Array:
+        """A gain for each hand, by how likely its string and finger are wherever the passage or its figure comes."""
+        tables = [self._moves.hands(context.pitch) for context in contexts]
+        hands, steps = np.concatenate(tables), np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        stops, fingers = hands[:, STRING] * _FINGERS + hands[:, FINGER], hands[:, FINGER]
+        likely, favourite = _votes(chances, np.array(first_occurrences(contexts)), steps, stops)
+        gains = self._taste.likely * likely + self._taste.same_passage * favourite
+        by_finger = np.bincount(steps * _FINGERS + fingers, chances, len(tables) * _FINGERS).reshape(-1, _FINGERS)
+        wanted = np.full(len(tables), -1)
+        for notes, period in sequences(contexts) if self._moves.level != Level.FIRST else ():
+            pattern, cost = best_pattern(by_finger[notes], period)
+            wanted[notes] = pattern if cost < self._taste.dearest_pattern else -1
+        gains += self._taste.same_figure * (fingers == wanted[steps])
+        return -gains
+
+    def _hands(self, states: list[int], once_for_all: bool = False) -> list[Hand]:
+        """A page has room for one fingering of a note, however often a repeat sign brings it round."""
+        notes, hands = self._score.notes, [UNPLAYABLE] * len(self._score.notes)
+        for step, state in zip(self.steps, states, strict=True):
+            hand = self._hand(step, state)
+            for index in step.notes:
+                hands[index] = hand
+        printed: dict[int, Hand] = {}
+        for index, note in enumerate(notes if once_for_all else ()):
+            if note.source is not None and hands[index].string:
+                hands[index] = printed.setdefault(note.source, hands[index])
         return hands
 
-    def suggest(self, first_note: int, start: tuple[int, int] | None, now: float) -> list[Event]:
-        """For the notes from an index on. `start` is the pitch and the state of the hand now."""
-        wanted, first = self._settings.suggested_notes, bisect_left(self._firsts, first_note)
-        steps = self.steps[first : first + wanted + _LOOK_FURTHER_NOTES]
-        states = zip(steps, self._decode(steps, start, None), strict=True)
-        chosen = {index: (step.context.pitch, state) for step, state in states for index in step.notes}
-        events: list[Event] = []
-        for index, note in enumerate(self._score.notes[first_note : first_note + wanted], first_note):
-            hand = self._hand(*chosen[index]) if index in chosen else UNPLAYABLE
-            events.append(Suggestion(now, note.quarter, note.pitch, hand.string, hand.finger, hand.position))
-        return events
+    def _hand(self, step: Step, state: int) -> Hand:
+        row, note = self._moves.hands(step.context.pitch)[state].tolist(), self._score.notes[step.notes[0]]
+        touched = note.harmonic and (step.context.pitch != note.pitch or row[STOP] in (19, 24))
+        string = self._moves.instrument.strings[row[STRING]]
+        return Hand(string, row[FINGER], row[POSITION], bool(row[HARMONIC] or touched))
 
-    def _hand(self, pitch: int, state: int) -> Hand:
-        return describe(self._moves.instrument, self._moves.hands(pitch)[state])
 
-    def _decode(self, steps: Sequence[Step], start: tuple[int, int] | None, lag: int | None) -> list[int]:
-        trellis: list[Array] = []
-        for _, context, limits, _ in steps:
-            if trellis:
-                costs = self._moves.into(context)
-            elif start:
-                costs = self._moves.into(context._replace(interval=context.pitch - start[0]))[start[1], None]
-            else:
-                costs = self._moves.first(context)
-            trellis.append(costs if limits is None else np.maximum(costs + limits, 0))
-        return best_path(trellis, self._norm, lag)
+def _votes(chances: Array, groups: Array, steps: Array, choices: Array) -> tuple[Array, Array]:
+    """For each hand: its choice's mean chance in its step's group, and whether a group of several favours it."""
+    width, sizes = choices.max() + 1, np.bincount(groups, minlength=len(groups))
+    totals = np.bincount(groups[steps] * width + choices, chances, len(groups) * width).reshape(-1, width)
+    own = groups[steps]
+    return totals[own, choices] / sizes[own], (totals.argmax(axis=1)[own] == choices) & (sizes[own] > 1)
 
-    def _lay_out(self) -> Iterator[Step]:
-        notes, passage = self._score.notes, Passage()
-        spans = self._score.spans_seconds(notes).tolist()
-        last_pitch, last_start, last_end, latest_end = None, -np.inf, -np.inf, -np.inf
-        playable = (index for index, note in enumerate(notes) if note.pitch in self._playable)
-        for (quarter, _), together in groupby(playable, lambda index: (notes[index].quarter, notes[index].grace)):
-            chord = {pitch: list(same) for pitch, same in groupby(together, lambda index: notes[index].pitch)}
-            pitches = reachable(self._moves.instrument, list(chord)) if len(chord) > 1 else list(chord)
-            allowed = grips(self._moves.instrument, tuple(pitches)) if len(pitches) > 2 else None
-            for order, pitch in enumerate(pitches):
-                start, end = spans[chord[pitch][0]]
-                middle = max((start + end) / 2, start + 0.1)  # played-in notes overlap a little
-                held = last_end > middle and pitch != last_pitch
-                link = Link.TOGETHER if order or held else Link.SAME_STRING if latest_end > middle else Link.AFTER
-                beat = 4 if start - latest_end > _BREATH_SECONDS else 1 + (quarter % 0.5 == 0) + (quarter % 1 == 0)
-                times = rounded_seconds(start - last_start), rounded_seconds(end - start)
-                context = Context(pitch, *passage.take(pitch, start), pitch - (last_pitch or pitch), *times, link, beat)
-                limits = self._limits([notes[index] for index in chord[pitch]], allowed[order] if allowed else None)
-                yield Step(chord[pitch], context, limits, beat == 4)
-                last_pitch, last_start, last_end, latest_end = pitch, start, end, max(latest_end, end)
 
-    def _limits(self, voices: list[ScoreNote], in_grip: Array | None) -> Array | None:
-        note, highest = voices[0], self._settings.highest_position
-        for other in voices[1:]:
-            note = replace(other, harmonic=note.harmonic) if note.finger is note.string is None else note
-        if note.finger is note.string is highest is in_grip is None and not note.harmonic:
-            return None
-        hands = self._moves.hands(note.pitch)
-        costs = np.zeros(len(hands)) if in_grip is None else FORBIDDEN / 8 * ~in_grip
-        costs += FORBIDDEN * 2 * (hands[:, POSITION] > (highest or np.inf))
-        if note.finger is not None:
-            costs += FORBIDDEN * 4 * (hands[:, FINGER] != note.finger)
-        if note.string is not None:
-            costs += FORBIDDEN * 4 * (hands[:, STRING] != len(self._moves.instrument.strings) - note.string)
-        if note.harmonic:
-            costs += FORBIDDEN / 8 * (1 - hands[:, HARMONIC])
-        return costs - costs.min() - HARMONIC_COST * note.harmonic * hands[:, HARMONIC]
+_last_plan: list[tuple[Score, object, tuple[Hand, ...]]] = []
+
+
+def plan_of(score: Score, instrument: Instrument, settings: FingeringSettings) -> tuple[Hand, ...]:
+    """The whole piece's plan. The last is kept, since the engine and the page ask for it one after the other."""
+    for known, asked, hands in _last_plan[:]:
+        if known is score and asked == (instrument, settings):
+            return hands
+    hands = tuple(Planner(score, moves_for(instrument, settings, score), settings).plan())
+    _last_plan[:] = [(score, (instrument, settings), hands)]
+    return hands
 
 
 class Adviser:
-    """Suggests the next notes afresh whenever the place in the score or the hand has changed."""
+    """Tells the plan for the next notes whenever the place in the score has changed."""
 
-    def __init__(self, planner: Planner) -> None:
-        self._planner = planner
-        self._told: tuple[int, tuple[int, int] | None] | None = None
+    def __init__(self, score: Score, hands: Sequence[Hand], suggested_notes: int) -> None:
+        self._notes, self._hands, self._count = score.notes, hands, suggested_notes
+        self._told: int | None = None
 
-    def process(self, next_note: int, hand: tuple[int, int] | None, now: float) -> list[Event]:
-        if self._told == (next_note, hand):
+    def process(self, next_note: int, now: float) -> list[Event]:
+        if self._told == next_note:
             return []
-        self._told = next_note, hand
-        return self._planner.suggest(next_note, hand, now)
+        self._told, coming = next_note, slice(next_note, next_note + self._count)
+        return [
+            Suggestion(now, note.quarter, note.pitch, hand.string, hand.finger, hand.position)
+            for note, hand in zip(self._notes[coming], self._hands[coming], strict=True)
+        ]

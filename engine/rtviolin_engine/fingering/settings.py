@@ -13,12 +13,25 @@ class HabitSettings:
     double_stop_seconds: float = 0.08  # a shorter overlap is one note running into the next
     confidence_step: float = 0.2  # a smaller change is not worth a revision
     harmonic_gain: float = 14.0
-    first_position_cost: float = 5.0  # of any other position, for a player who has never left it
-    first_position_notes: tuple[int, int] = (16, 48)  # that cost grows between these counts of notes within reach
-    head_start_notes: int = 40
-    sure_of_string: float = 0.9  # the confidence in a high stop that ends that count
-    fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere,
-    fresh_start_weight: float = 0.6  # and habits count for this much
+    trust: float = 0.8  # in the learned costs, for a player who has read other editions
+    planned_odds: float = 2.0  # of the string that the page shows
+    loyalty: float = 2.0  # to the last final fingering, when the next is chosen
+    fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere
+    starts_on_one_string: float = 0.15  # the chance that the player then keeps to one string,
+    takes_to_one_string: float = 0.004  # that they begin to at any other note,
+    leaves_one_string: float = 0.08  # and that they stop
+    kept_string_semitones: int = 24
+
+
+@dataclass(frozen=True)
+class PlanSettings:
+    """What a plan pays or gains for each note, beside the costs of its style."""
+
+    unknown_position: float = 10.0  # above the level's highest
+    likely: float = 5.0  # a gain, times the chance of this string and finger over all fingerings
+    same_passage: float = 3.0  # for the string and finger that are likeliest wherever the passage comes
+    same_figure: float = 6.0  # for the finger of a sequence's pattern,
+    dearest_pattern: float = 1.5  # unless keeping to it costs more than this
 
 
 @dataclass(frozen=True)

@@ -11,39 +11,41 @@ MINIMAX = math.inf
 
 
 def _pack(moves: Sequence[Array]) -> tuple[Array, Array]:
-    return np.concatenate(moves, axis=None), np.array([len(moves[0]), *(move.shape[1] for move in moves)])
+    return np.concatenate(moves, axis=None, dtype=float), np.array([len(moves[0]), *(move.shape[1] for move in moves)])
 
 
-def best_path(moves: Sequence[Array], norm: float = 1.0, lag: int | None = None) -> list[int]:
+def best_path(
+    moves: Sequence[Array], norm: float = 1.0, lag: int | None = None, extras: Array | None = None
+) -> list[int]:
     """The state chosen at each step. `moves[n][i, j]` is the cost from state i into state j of step n.
 
     The first move has one row. With a lag, step n is settled knowing only the steps up to n + lag.
+    `extras` has a further cost for each state of each step, end to end.
     Costs must not be negative unless `norm` is 1.
     """
     if not moves:
         return []
     lag = len(moves) if lag is None else min(lag, len(moves))
-    return _decode(*_pack(moves), float(norm), lag).tolist()
-
-
-def path_and_odds(moves: Sequence[Array], groups: Sequence[Array]) -> tuple[list[int], list[float]]:
-    """The cheapest path by the sum, and at each step the probability of its state's group.
-
-    Costs are read as negative log probabilities.
-    """
     costs, sizes = _pack(moves)
-    path = _decode(costs, sizes, 1.0, len(moves))
-    return path.tolist(), _group_odds(_forward_backward(costs, sizes), sizes, path, np.concatenate(groups)).tolist()
+    if extras is not None:
+        _add_to_columns(costs, sizes, extras)
+    return _decode(costs, sizes, float(norm), lag).tolist()
+
+
+def marginals(moves: Sequence[Array]) -> Array:
+    """The probability of each state of each step, end to end. Costs are read as negative log probabilities."""
+    return _forward_backward(*_pack(moves))
 
 
 @kernel
-def _group_odds(marginals: Array, sizes: Array, path: Array, groups: Array) -> Array:
-    odds, offset = np.zeros(len(path)), 0
-    for step in range(len(path)):
-        for state in range(sizes[step + 1]):
-            odds[step] += marginals[step, state] * (groups[offset + state] == groups[offset + path[step]])
-        offset += sizes[step + 1]
-    return odds
+def _add_to_columns(costs: Array, sizes: Array, extras: Array) -> None:
+    offset = column = 0
+    for step in range(len(sizes) - 1):
+        for _ in range(sizes[step]):
+            for j in range(sizes[step + 1]):
+                costs[offset + j] += extras[column + j]
+            offset += sizes[step + 1]
+        column += sizes[step + 1]
 
 
 @kernel
@@ -100,27 +102,28 @@ def _decode(costs: Array, sizes: Array, norm: float, lag: int) -> Array:
 
 @kernel
 def _forward_backward(costs: Array, sizes: Array) -> Array:
-    steps = len(sizes) - 1
-    forward, backward = np.zeros((steps + 1, sizes.max())), np.zeros((steps + 1, sizes.max()))
-    forward[0, 0] = backward[steps] = 1.0
-    odds, offset = np.empty(len(costs)), 0
+    steps, states = len(sizes) - 1, sizes[1:].sum()
+    forward, odds = np.zeros(1 + states), np.empty(len(costs), np.float32)
+    forward[0], offset, first = 1.0, 0, 0
     for step in range(steps):
         rows, columns = sizes[step], sizes[step + 1]
-        least = costs[offset : offset + rows * columns].min()
+        least, now = costs[offset : offset + rows * columns].min(), forward[first + rows : first + rows + columns]
         for i in range(rows):
             for j in range(columns):
                 at = offset + i * columns + j
                 odds[at] = math.exp(least - costs[at]) if costs[at] - least < 40 else 1e-18
-                forward[step + 1, j] += forward[step, i] * odds[at]
-        forward[step + 1] /= forward[step + 1].sum()
-        offset += rows * columns
+                now[j] += forward[first + i] * odds[at]
+        now /= now.sum()
+        offset, first = offset + rows * columns, first + rows
+    backward = np.ones(sizes[-1])
     for step in range(steps - 1, -1, -1):
         rows, columns = sizes[step], sizes[step + 1]
-        offset -= rows * columns
+        now, earlier = forward[first : first + columns], np.zeros(rows)
+        now *= backward
+        now /= now.sum()
+        offset, first = offset - rows * columns, first - rows
         for i in range(rows):
             for j in range(columns):
-                backward[step, i] += odds[offset + i * columns + j] * backward[step + 1, j]
-        backward[step] /= backward[step].sum()
-        forward[step + 1] *= backward[step + 1]
-        forward[step + 1] /= forward[step + 1].sum()
+                earlier[i] += odds[offset + i * columns + j] * backward[j]
+        backward = earlier / earlier.sum()
     return forward[1:]

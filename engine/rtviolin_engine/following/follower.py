@@ -171,6 +171,8 @@ class Follower:
         trilling = bool(note and self._is_trill(note))
         self._next_jump = None if note else self._next_jump
         landings = self._landing_weights * self._nearness[len(layout) - self.chord :][: len(layout)]
+        if note and (paused or jump > settings.jump_after_pause):
+            landings = self._landings_after_silence(landings)
         if self.ensemble:
             landings = landings / landings.sum() + (near := self.ensemble.belief_near(layout.seconds, 0.4))
             jump = max(jump, 0.1 * self.ensemble.confidence) if near[self.chord : self.chord + 2].sum() < 0.01 else jump
@@ -187,6 +189,12 @@ class Follower:
         self.pace = float(hypotheses.state[PACE, self.chord])
         if hypotheses.state[ENTERED, self.chord] >= 0:
             self.quarter = float(layout.quarters[self.chord])
+
+    def _landings_after_silence(self, nearby: Array) -> Array:
+        """A player who has stopped may also take up any movement, or any bar of one, however far off."""
+        landings = nearby / nearby.sum() + self._settings.anywhere * self._landing_weights / self._landing_weights.sum()
+        landings[self.layout.openings] += self._settings.at_a_movement / len(self.layout.openings)
+        return landings
 
     def _matches(self, now: float) -> list[Event]:
         """Walk back along the best story; later notes can change what an earlier one was."""

@@ -36,6 +36,10 @@ class Layout:
         self.end_seconds = np.maximum.accumulate([0.0, *(spans[members, 1].max() for members in self.members[1:])])
         self.is_grace = np.array([False, *(notes[index].grace for index in firsts)])
         self.starts_bar = np.isin(self.quarters, [bar.quarter for bar in score.bars])
+        opening_quarters = [score.quarter_of_bar(None, n) for n in sorted({bar.movement for bar in score.bars})]
+        self.openings = np.minimum(
+            np.searchsorted(self.quarters[1:], np.array(opening_quarters) - 0.2) + 1, len(firsts)
+        )
         self.pitches = [[notes[index].pitch for index in members] for members in self.members]
         self.relations = self._relate(score, spans[:, 1])
         self.is_veiled = (self.relations == HELD).any(axis=0) | self._pulses()  # its start may well go unheard
@@ -47,7 +51,8 @@ class Layout:
     def _pulses(self) -> np.ndarray:
         """The chords that only repeat pitches, in a run of at least three."""
         repeats = np.array([False, *(set(after) <= set(before) for before, after in pairwise(self.pitches))])
-        return repeats & (np.roll(repeats, 1) | np.roll(repeats, -1))
+        beside = np.pad(repeats, 1)
+        return repeats & (beside[:-2] | beside[2:])
 
     def _relate(self, score: Score, end_seconds: np.ndarray) -> np.ndarray:
         """A row for each pitch, a column for each chord."""

@@ -37,6 +37,8 @@ class FollowSettings:
     pause_seconds: float = 0.7
     jump_reach_events: float = 60.0
     bar_start_weight: float = 2.0
+    at_a_movement: float = 0.3  # after a silence, against 1 for all the places near by
+    anywhere: float = 0.1
     other_music: float = 0.04  # the chance of any one pitch when the player is not in the score
     leave: float = 0.001
     come_back: float = 0.1

@@ -8,24 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rtviolin
+from tests.formats.notation import BACK, FORWARD, case, ending, head, load, names, sound
 from tests.helpers import musicxml, write_midi
 from tests.mutation import mutations
-
-FORWARD, BACK = (f'<barline><repeat direction="{way}"/></barline> ' for way in ("forward", "backward"))
-
-
-def ending(number, notes):
-    start, stop = (f'<barline><ending number="{number}" type="{kind}"/></barline>' for kind in ("start", "stop"))
-    return f"{start} {notes}{stop}"
-
-
-def sound(name):
-    return f'<sound {name}="yes"/> '
-
-
-def load(tmp_path, data, name="score.musicxml", part=None):
-    (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-    return rtviolin.load_score(tmp_path / name, part)
 
 
 def zipped(**members):
@@ -82,7 +67,7 @@ def test_the_violin_is_found_and_the_rest_accompanies(tmp_path, caplog):
         (b"", "empty"),
         (b"%PDF-1.4", "Export MusicXML"),
         (b"\x0fSIBELIUS\0", "export it as MusicXML"),
-        (zipped(a_mscx="<museScore/>"), "MuseScore"),
+        (b"\xff\xd8\xff\xe0", "photo.*MusicXML, MuseScore, ABC or MIDI"),
         (musicxml("A4")[:-30], "cut off"),
         (musicxml(""), "no notes"),
         (zipped(a_xml=" " * 70_000_000), "unpacks to over"),
@@ -105,12 +90,15 @@ def test_no_entity_and_no_outside_definition_is_resolved(tmp_path):
 
 
 @settings(max_examples=250)
-@given(st.data(), st.sampled_from(["xml", "mxl", "midi"]))
+@given(st.data(), st.sampled_from(["xml", "mxl", "midi", "abc"]))
 def test_a_mutated_score_gives_a_result_or_an_error(tmp_path, data, kind):
     xml = musicxml('<sound tempo="80"/> A4 B4', ending(1, "B4") + BACK, ending(2, "C5")).encode()
     midi = write_midi(tmp_path / "a.mid", ("Violin", 40, [69, 71]), ("Piano", 0, [50])).read_bytes()
+    abc = b"X:1\nT:Reel\nM:4/4\nL:1/8\nK:D\nA|:(3ded [Ac]>d-d2|1 !fine!f6:|2 z4 !D.C.!|]\n"
     try:
-        score = load(tmp_path, data.draw(mutations({"xml": xml, "mxl": zipped(a_xml=xml), "midi": midi}[kind])))
+        score = load(
+            tmp_path, data.draw(mutations({"xml": xml, "mxl": zipped(a_xml=xml), "midi": midi, "abc": abc}[kind]))
+        )
     except rtviolin.Error as error:
         assert "score.musicxml" in str(error)
     else:
@@ -151,3 +139,54 @@ def test_note_order_agrees_with_verovio(scores, name):
         if "on" in moment
     ]
     assert [note.pitch for note in score.notes] == [pitch for chord in theirs for pitch in chord]
+
+
+def test_notes_are_spelled_as_printed_and_the_key_is_the_scores():
+    score = case("spelling")
+    assert (names(score), score.key_at(0).name, score.name_at(0, 66)) == ("A#4 B4 D#5 E5", "B major", "F#4")
+
+
+def test_a_midi_file_without_a_signature_gets_the_key_of_its_notes(tmp_path):
+    score = rtviolin.load_score(write_midi(tmp_path / "a.mid", ("Violin", 40, [64, 68, 71, 69, 66, 71, 75, 76])))
+    assert (score.key_at(0).name, names(score)[-6:]) == ("E major", "D#5 E5")
+
+
+def test_slurs(tmp_path):
+    start, stop = (f'<notations><slur type="{kind}"/></notations>' for kind in ("start", "stop"))
+    score = load(tmp_path, musicxml("G4" + head("A4", start) + head("B4") + head("C5", stop) + head("D5")))
+    assert [note.slurred for note in score.notes] == [False, False, True, True, False]
+
+
+def with_third_part(entry):
+    xml = (case("part-name-japanese").musicxml).decode()
+    return xml.replace("<part-name>バイオリン</part-name>", entry)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(
+            "バイオリン",
+            "ヴァイオリン",
+            "第1ヴァイオリン",
+            "ﾊﾞｲｵﾘﾝ",
+            "小提琴",
+            "바이올린",
+            "Скрипка I",
+            "Βιολί",
+            "כינור",
+            "كمان",
+        ),
+        *("Hegedű", "Housle", "Viulu", "Keman", "Vioară", "Violín", "Violine", "Fiol", "Vln1", "Viool"),
+    ],
+)
+def test_the_violin_is_found_by_its_name_in_any_language(tmp_path, name, caplog):
+    assert load(tmp_path, with_third_part(f"<part-name>{name}</part-name>")).part == name
+    assert "no part is named" not in caplog.text
+
+
+def test_or_by_its_sound_and_a_guess_is_called_one(tmp_path, caplog):
+    sounded = "<score-instrument><instrument-sound>strings.violin</instrument-sound></score-instrument>"
+    assert load(tmp_path, with_third_part(f"<part-name>Anna</part-name>{sounded}")).part == "Anna"
+    assert load(tmp_path, with_third_part("<part-name>Viola</part-name>")).part == "Flute"
+    assert 'no part is named as a violin, so using the part "Flute"' in caplog.text

@@ -5,9 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtviolin_engine.fingering.moves import Context, Moves
+from rtviolin_engine.fingering.beliefs import Window, weigh
+from rtviolin_engine.fingering.levels import Level
+from rtviolin_engine.fingering.moves import Context
 from rtviolin_engine.fingering.pedagogical import PedagogicalCosts
-from rtviolin_engine.fingering.viterbi import MINIMAX, best_path, path_and_odds
+from rtviolin_engine.fingering.stepwise import StepwiseMoves
+from rtviolin_engine.fingering.viterbi import MINIMAX, best_path, marginals
+from rtviolin_engine.pitch import spelling_near
 from tests.helpers import VIOLIN
 
 
@@ -48,16 +52,20 @@ def test_marginals_equal_brute_force(moves):
     for path in product(*(range(move.shape[1]) for move in moves)):
         for step, state in enumerate(path):
             expected[step][state] += np.exp(-costs_along(moves, path).sum())
-    path, odds = path_and_odds(moves, [np.arange(len(weights)) % 2 for weights in expected])
-    assert path == best_path(moves)
-    assert odds == pytest.approx([w[state % 2 :: 2].sum() / w.sum() for state, w in zip(path, expected, strict=True)])
+    assert marginals(moves) == pytest.approx(np.concatenate([w / w.sum() for w in expected]), abs=1e-5)
+    # The live decoder's strings, where nobody keeps to one and the sound says nothing.
+    sizes, ones = np.array([1, *map(len, expected)]), np.ones(len(moves))
+    strings, by_hand = np.tile(np.arange(4) % 2, (len(sizes), 1)), np.ones((len(moves), 4))
+    odds = np.exp(-np.concatenate(moves, axis=None))
+    window = Window(odds, sizes, strings, by_hand, np.ones((len(moves), 2)), ones, 0 * ones, ones)
+    chances = weigh(window, np.ones(1), np.zeros(2))[0]
+    assert chances[:, 1] == pytest.approx([w[1::2].sum() / w.sum() for w in expected])
 
 
 @settings(max_examples=15)
 @given(st.lists(st.integers(55, 75), min_size=3, max_size=3))
 def test_maezawas_costs_on_short_phrases_equal_brute_force(pitches):
-    moves = Moves(VIOLIN, PedagogicalCosts())
-    trellis = [moves.first(Context(pitches[0], 0))]
-    trellis += [moves.into(Context(b, 0, interval=b - a, gap_seconds=0.25)) for a, b in pairwise(pitches)]
+    moves = StepwiseMoves(VIOLIN, Level.UNKNOWN, PedagogicalCosts())
+    trellis = moves.trellis([Context(pitch, spelling_near(pitch), 0.25) for pitch in pitches])
     cheapest = (trellis[0][0, :, None, None] + trellis[1][:, :, None] + trellis[2]).min()
     assert costs_along(trellis, best_path(trellis)).sum() == pytest.approx(cheapest)
