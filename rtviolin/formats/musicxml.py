@@ -1,9 +1,10 @@
 """MusicXML as a piece in playing order: repeats unfolded and ties joined."""
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import fields
 from fractions import Fraction
 from itertools import pairwise
+from operator import attrgetter
 
 from rtviolin.formats.directions import obey_directions
 from rtviolin.formats.movements import Movement, find_movements
@@ -16,6 +17,8 @@ from rtviolin_engine.errors import Error
 from rtviolin_engine.score import Bar, ScoreNote
 
 _GRACE_QUARTERS = 1 / 64
+_TICKS = 2**8 * 3**2 * 5 * 7  # in a quarter
+_MARKS = attrgetter(*(field.name for field in fields(ScoreNote)[3:]))
 _LONGEST_BAR_QUARTERS = 10_000
 
 
@@ -144,20 +147,29 @@ def _grace_leads(notes: list[PrintedNote]) -> dict[int, int]:
 
 def _unfold(bars: list[tuple[Fraction, PrintedBar]]) -> list[ScoreNote]:
     notes: list[ScoreNote] = []
-    ends: dict[tuple[int, Fraction], list[int]] = defaultdict(list)  # the notes that a tie could carry on
+    ends: dict[tuple[int, int], list[int]] = defaultdict(list)  # the notes that a tie could carry on, by pitch and tick
     for start, bar in bars:
         leads = _grace_leads(bar.notes)
-        for index, printed in sorted(enumerate(bar.notes), key=lambda entry: float(entry[1].offset)):
-            begins, note = start + printed.offset, printed.note
+        timed = [(_sum(start, printed.offset), index, printed) for index, printed in enumerate(bar.notes)]
+        for begins, index, printed in sorted(timed):
+            note, length = printed.note, printed.length.numerator / printed.length.denominator
             if index in leads:
-                quarter = max(0.0, float(begins) - leads[index] * _GRACE_QUARTERS)
-                notes.append(replace(note, quarter=quarter, length=_GRACE_QUARTERS))
+                notes.append(_placed(note, max(0.0, begins - leads[index] * _GRACE_QUARTERS), _GRACE_QUARTERS))
                 continue
-            if printed.tied_from_last and (waiting := ends.get((note.pitch, begins))):
+            if printed.tied_from_last and (waiting := ends.get((note.pitch, round(begins * _TICKS)))):
                 held = waiting.pop()
-                notes[held] = replace(notes[held], length=notes[held].length + float(printed.length))
+                notes[held] = _placed(notes[held], notes[held].quarter, notes[held].length + length)
             else:
                 held = len(notes)
-                notes.append(replace(note, quarter=float(begins), length=float(printed.length)))
-            ends[note.pitch, begins + printed.length].append(held)
+                notes.append(_placed(note, begins, length))
+            ends[note.pitch, round((begins + length) * _TICKS)].append(held)
     return notes
+
+
+def _sum(a: Fraction, b: Fraction) -> float:
+    """Exactly float(a + b), in a tenth of the time."""
+    return (a.numerator * b.denominator + b.numerator * a.denominator) / (a.denominator * b.denominator)
+
+
+def _placed(note: ScoreNote, quarter: float, length: float) -> ScoreNote:
+    return ScoreNote(quarter, note.pitch, length, *_MARKS(note))

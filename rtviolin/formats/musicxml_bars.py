@@ -197,6 +197,8 @@ def _tempo(element: Element) -> float | None:
 
 
 def _read_signs(element: Element, signs: Signs) -> None:
+    if next(element.iter("repeat", "ending", "sound", "words", "segno", "coda"), None) is None:
+        return
     for repeat in element.iter("repeat"):
         signs.forward |= repeat.get("direction") == "forward"
         if repeat.get("direction") == "backward":

@@ -8,11 +8,11 @@ from lxml import etree
 
 import rtviolin
 from rtviolin.analysis.afterwards import write_heard_fingering
-from rtviolin.report.figures import Take
-from rtviolin.settings import Config
 from rtviolin.formats.marks import choose_marks, marked, save_marked, with_finger
 from rtviolin.formats.stacks import stack_marks
 from rtviolin.formats.xml_document import parse
+from rtviolin.report.figures import Take
+from rtviolin.settings import Config
 from rtviolin_engine.events import Fingering, Match, NoteOff, NoteOn, Technique
 from rtviolin_engine.fingering.hands import Hand
 from tests.formats.notation import BACK, case, fingering, head, load, names, words

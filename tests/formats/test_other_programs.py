@@ -51,7 +51,11 @@ def test_a_tune_is_chosen_and_unfolded(tmp_path, caplog, encoding, line_end):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("X:1\nT:None", "K: line"), ("X:1\nK:C\nA9999999999999|", "cannot be read"), ("X:1\nK:C\n" + "A" * 600_000, "over")],
+    [
+        ("X:1\nT:None", "K: line"),
+        ("X:1\nK:C\nA9999999999999|", "cannot be read"),
+        ("X:1\nK:C\n" + "A" * 600_000, "over"),
+    ],
     ids=range(3),
 )
 def test_a_bad_tune_is_named(tmp_path, text, words):

@@ -42,12 +42,13 @@ def sequences(contexts: Sequence[Context]) -> Iterator[tuple[Array, int]]:
 
 
 def best_pattern(chances: Array, period: int) -> tuple[Array, float]:
-    """Of the fingerings of a sequence's figures, the one that suits all, and what it costs a note to keep to it.
+    """Of the fingerings of a sequence's figures, the one that suits all, and what it costs a figure to keep to it.
 
     `chances` has each note's probability of each finger. An open string has no place in a pattern.
     """
     notes, costs = np.arange(len(chances)), -np.log(chances + 1e-9)
     fingers = 1 + chances[:, 1:].argmax(axis=1)
     patterns = fingers[: len(notes) // period * period].reshape(-1, period)[:_MOST_PATTERNS, notes % period]
-    extra = (costs[notes, patterns] - costs.min(axis=1)).mean(axis=1)
+    # A figure's notes stand or fall together, so it costs what its least likely one does.
+    extra = np.maximum.reduceat(costs[notes, patterns] - costs.min(axis=1), notes[::period], axis=1).mean(axis=1)
     return patterns[extra.argmin()], float(extra.min())

@@ -46,6 +46,7 @@ class Context(NamedTuple):
     bow: int = 0  # 1 in a new bow, 2 slurred; 0 if unknown
 
 
+@lru_cache(4096)
 def rounded_seconds(seconds: float) -> float:
     return 2 ** (round(2 * math.log2(min(max(seconds, SHORTEST_SECONDS), LONGEST_SECONDS))) / 2)
 

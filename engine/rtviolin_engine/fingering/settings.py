@@ -31,7 +31,7 @@ class PlanSettings:
     likely: float = 5.0  # a gain, times the chance of this string and finger over all fingerings
     same_passage: float = 3.0  # for the string and finger that are likeliest wherever the passage comes
     same_figure: float = 6.0  # for the finger of a sequence's pattern,
-    dearest_pattern: float = 1.5  # unless keeping to it costs more than this
+    dearest_pattern: float = 4.0  # unless keeping to it costs each figure more than this
 
 
 @dataclass(frozen=True)
