@@ -9,7 +9,8 @@ import numpy as np
 from rtviolin_engine.events import CLEARLY_HEARD, Event, Fingering
 from rtviolin_engine.fingering.beliefs import Window, weigh
 from rtviolin_engine.fingering.cues import MEMORY_NOTES
-from rtviolin_engine.fingering.hands import HARMONIC, STRING, Hand
+from rtviolin_engine.fingering.hands import HARMONIC, POSITION, STRETCH, STRING, Hand, lowest_position
+from rtviolin_engine.fingering.levels import Level
 from rtviolin_engine.fingering.moves import Context, Link, Moves, rounded_seconds
 from rtviolin_engine.fingering.settings import FingeringSettings, HabitSettings
 from rtviolin_engine.fingering.spelling import Speller
@@ -58,6 +59,7 @@ class LiveFingering:
         self._belief = np.ones(1), np.zeros(len(self._strings))  # in the settled note's hands, and in kept strings
         self._beliefs: tuple[Array, Array] = self._belief  # the same for each open note
         self._costs_stale = self._choices_stale = self._untold = False
+        self._notes_in_first_position = 0
 
     def begin(self, note: Note, held: list[Note], slid: bool, planned: Hand | None = None) -> tuple[str, int, int]:
         """The string, finger and position to announce. `held` are the notes that go on sounding."""
@@ -69,6 +71,8 @@ class LiveFingering:
             link = Link.FRESH if fresh else Link.SAME_STRING if slid else Link.AFTER
             context = context._replace(gap_seconds=gap, length_seconds=0.5 if fresh else gap, link=link)
             last.context = last.context._replace(length_seconds=gap)
+        if lowest_position(self._moves.instrument, note.pitch) > 1:
+            self._notes_in_first_position = 0
         reaches = np.bincount(hands[:, STRING], minlength=len(self._strings)) > 0
         taken = {other.first_string for other in [self._settled, *self._open] if other and other.note in held}
         step = _Step(note, context, hands, Evidence(tuple((reaches / reaches.sum()).tolist())), taken, planned)
@@ -123,14 +127,29 @@ class LiveFingering:
 
     def _update_costs(self) -> None:
         """A new note is a cue to those before it, so all the open ones get new costs."""
-        contexts = [*self._history, *(step.context for step in self._open)]
+        contexts, leaving = [*self._history, *(step.context for step in self._open)], self._leaving_cost()
         for step, costs in zip(self._open, self._moves.trellis(contexts, len(self._history)), strict=True):
-            step.costs, step.odds = costs, np.exp(-np.minimum(self._habits.trust * costs, 60.0))
+            step.costs = costs + leaving * (step.hands[:, POSITION] > 1) if leaving else costs
+            step.odds = np.exp(-np.minimum(self._habits.trust * step.costs, 60.0))
+
+    def _leaving_cost(self) -> float:
+        """Of a note beyond first position. The longer a player has kept to it, the likelier it is all they know."""
+        habits = self._habits
+        if self._moves.level not in (Level.FIRST, Level.UNKNOWN):
+            return 0.0
+        return habits.first_position_cost * min(self._notes_in_first_position / habits.first_position_notes, 1.0) ** 2
+
+    def _count_first_position(self, step: _Step) -> None:
+        string, hands = step.choice[0], step.hands
+        if (hands[(hands[:, STRING] == string) & (hands[:, STRETCH] == 0), POSITION] <= 1).any():
+            self._notes_in_first_position += 1
+        elif step.confidence > self._habits.sure_of_string:
+            self._notes_in_first_position = 0
 
     def _likelihoods(self, step: _Step) -> tuple[Array, Array]:
         habits, evidence, hands = self._habits, step.evidence, step.hands
         is_touched = evidence.harmonic and hands[:, HARMONIC].any()
-        by_string = np.ones(len(self._strings)) if is_touched else np.array(evidence.heard) + _NEVER
+        by_string = np.ones(len(self._strings)) if is_touched else np.array(evidence.heard) + habits.misheard
         if step.planned and step.planned.string:
             by_string[self._strings.index(step.planned.string)] *= habits.planned_odds
         by_string[list(step.taken)] *= _NEVER
@@ -146,6 +165,7 @@ class LiveFingering:
         strings, by_hand = np.zeros((len(sizes), sizes.max()), np.int64), np.zeros((len(steps), sizes.max()))
         by_string, chances = np.zeros((len(steps), len(self._strings))), np.zeros((3, len(steps)))
         strings[0, : sizes[0]] = self._settled.hands[:, STRING] if self._settled else 0
+        taking = habits.takes_to_one_string * math.exp(-self._leaving_cost())
         for index, step in enumerate(steps):
             step.likelihoods = step.likelihoods or self._likelihoods(step)
             strings[index + 1, : len(step.hands)] = step.hands[:, STRING]
@@ -156,7 +176,7 @@ class LiveFingering:
                 chances[:, index] = 1.0, 0.0, 1.0
             else:
                 staying = math.exp(min(max(step.evidence.same_string_log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS))
-                chances[:, index] = staying, habits.takes_to_one_string, habits.leaves_one_string
+                chances[:, index] = staying, taking, habits.leaves_one_string
         odds = np.concatenate([step.odds for step in steps], axis=None)
         return Window(odds, sizes, strings, by_hand, by_string, *chances)
 
@@ -207,7 +227,9 @@ class LiveFingering:
             hands, kept = self._beliefs
             self._belief = hands[finals - 1, : len(settled.hands)] + _NEVER, kept[finals - 1].copy()
             self._beliefs = hands[finals:], kept[finals:]
-            self._history.extend(step.context for step in self._open[:finals])
+            for step in self._open[:finals]:
+                self._history.append(step.context)
+                self._count_first_position(step)
             del self._open[:finals]
         self._untold = False
         return events

@@ -13,9 +13,13 @@ class HabitSettings:
     double_stop_seconds: float = 0.08  # a shorter overlap is one note running into the next
     confidence_step: float = 0.2  # a smaller change is not worth a revision
     harmonic_gain: float = 14.0
-    trust: float = 0.8  # in the learned costs, for a player who has read other editions
+    trust: float = 0.75  # in the learned costs, for a player who has read other editions
+    misheard: float = 0.02  # the least chance that the sound leaves any string
     planned_odds: float = 2.0  # of the string that the page shows
     loyalty: float = 2.0  # to the last final fingering, when the next is chosen
+    first_position_cost: float = 3.0  # of any other position, once the player has kept to it
+    first_position_notes: int = 64  # for this long,
+    sure_of_string: float = 0.9  # and until a high stop gets this confidence
     fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere
     starts_on_one_string: float = 0.15  # the chance that the player then keeps to one string,
     takes_to_one_string: float = 0.004  # that they begin to at any other note,
@@ -30,7 +34,7 @@ class PlanSettings:
     unknown_position: float = 10.0  # above the level's highest
     likely: float = 5.0  # a gain, times the chance of this string and finger over all fingerings
     same_passage: float = 3.0  # for the string and finger that are likeliest wherever the passage comes
-    same_figure: float = 6.0  # for the finger of a sequence's pattern,
+    same_figure: float = 15.0  # for the finger of a sequence's pattern,
     dearest_pattern: float = 4.0  # unless keeping to it costs each figure more than this
 
 
