@@ -117,9 +117,9 @@ def test_on_the_guitar_minimax_eases_the_hardest_move():
 
 def test_live_it_stays_in_first_position_with_a_player_who_does():
     low = (62 + np.cumsum(np.random.default_rng(1).choice([2, 3, 5], 60)) % 20).tolist()
-    notes = notes_in(hear(melody([*low, 86, 88, 90, 88, 86], 0.2)))
-    assert {note.fingering.position for note in notes[:55]} <= {0, 1}
-    assert notes[-3].fingering.position > 3
+    finals = decode_live([*low, 86, 88, 90, 88, 86], 0.2 * np.arange(65))
+    assert {final.position for final in finals[:55]} <= {0, 1}
+    assert finals[-3].position > 3
 
 
 @pytest.mark.parametrize(
