@@ -1,32 +1,62 @@
-"""A mark for each note of the score, as it is played."""
+"""The mark that a played note gets, and the marks that stand on the page."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
 
-from rtviolin_engine.events import Event
-from rtviolin_engine.judging.temperaments import offset_cents
-from rtviolin_engine.played import NoteCollector
-
-IN_TUNE_CENTS = 12
-Verdict = Literal["right", "sharp", "flat", "wrong"]
+# "open" is a note on an open string that is out of tune. "unsure" is one that cannot fairly be judged.
+VERDICTS = ("right", "sharp", "flat", "wrong", "extra", "open", "unsure")
+FAULTS = ("sharp", "flat", "wrong", "extra")
 
 
 @dataclass(frozen=True, slots=True)
 class Mark:
-    index: int  # in the score's notes
-    verdict: Verdict
+    id: int
+    pitch: int
+    name: str
+    start_seconds: float
+    end_seconds: float
+    verdict: str
+    index: int | None = None  # of the score's note
+    quarter: float | None = None  # an extra note has that of the note before
+    cents: float = 0.0
+    stray_cents: float = 0.0  # from the nearest pitch that an accepted temperament has
+    string: str = ""
+    finger: int = 0
+    is_heard: bool = False  # or else string and finger are only assumed
+    late_seconds: float | None = None
+    timing: str = ""  # "early" or "late", if it is worth a mark
+    with_metronome: bool = False
 
 
-class Marker:
-    def __init__(self, temperament: str, key: str) -> None:
-        self._notes, self._temperament, self._key = NoteCollector(), temperament, key
+def tally(marks: Iterable[Mark]) -> tuple[int, int]:
+    """How many notes were right, and how many were judged."""
+    verdicts = [mark.verdict for mark in marks if mark.verdict != "unsure"]
+    return sum(verdict not in FAULTS for verdict in verdicts), len(verdicts)
 
-    def take(self, events: Iterable[Event]) -> list[Mark]:
-        marks = []
-        for note in self._notes.take(events):
-            if note.match and note.match.index is not None:
-                cents = note.cents - offset_cents(self._temperament, self._key, note.on.pitch)
-                verdict: Verdict = "sharp" if cents > IN_TUNE_CENTS else "flat" if cents < -IN_TUNE_CENTS else "right"
-                marks.append(Mark(note.match.index, "wrong" if note.match.verdict == "wrong" else verdict))
-        return marks
+
+class Board:
+    """The newest mark of each of the score's notes. A later mark of the same played note takes the earlier one back."""
+
+    def __init__(self, marks: Iterable[Mark] = ()) -> None:
+        self.marks: dict[int, Mark] = {}
+        self.changes = 0
+        self._index_of: dict[int, int] = {}
+        self.take(marks)
+
+    def clear(self) -> None:
+        self.marks, self._index_of, self.changes = {}, {}, self.changes + 1
+
+    def take(self, marks: Iterable[Mark]) -> None:
+        for mark in marks:
+            self.changes += 1
+            if mark.id in self._index_of:
+                del self.marks[self._index_of.pop(mark.id)]
+            if mark.index is None:
+                continue
+            standing = self.marks.get(mark.index)
+            if standing and (standing.id > mark.id or mark.verdict == "unsure"):
+                continue
+            if standing:
+                del self._index_of[standing.id]
+                del self.marks[mark.index]
+            self.marks[mark.index], self._index_of[mark.id] = mark, mark.index

@@ -1,0 +1,61 @@
+"""The judgement of a whole take, and of a piece over the days."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from rtviolin_engine.instrument import Instrument
+from rtviolin_engine.judging.advice import Advice, advise
+from rtviolin_engine.judging.marker import Marker
+from rtviolin_engine.judging.marks import Mark, tally
+from rtviolin_engine.judging.standards import Standard
+from rtviolin_engine.played import PlayedNote
+from rtviolin_engine.score import Score
+
+SHOWN_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Review:
+    marks: tuple[Mark, ...] = ()  # in the order of playing
+    advice: tuple[Advice, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        right, judged = tally(self.marks)
+        return f"{right} of {judged} notes were right." if judged else "No notes were heard."
+
+
+@dataclass(frozen=True)
+class Progress:
+    label: str
+    right_percent: int
+
+
+def review(
+    notes: Iterable[PlayedNote],
+    score: Score | None,
+    instrument: Instrument,
+    standard: Standard,
+    beats: Sequence[float] = (),
+) -> Review:
+    marker = Marker(score, instrument, standard)
+    marker.beats = beats
+    marks = sorted({mark.id: mark for note in notes for mark in marker.take_note(note)}.values(), key=lambda m: m.id)
+    return Review(tuple(marks), tuple(advise(marks, score, instrument, standard)))
+
+
+def progress(takes: Iterable[tuple[datetime, tuple[int, int]]]) -> tuple[Progress, ...]:
+    """From each take's start and tally: a figure for each of the last days, or for each take if all are of one day."""
+    played = sorted(take for take in takes if take[1][1])
+    days = defaultdict(list)
+    for started, counts in played:
+        days[started.date()].append(counts)
+    groups = [(f"{day.day} {day:%b}", each) for day, each in days.items()]
+    if len(days) == 1:
+        groups = [(f"{started:%H:%M}", [counts]) for started, counts in played]
+    return tuple(
+        Progress(label, round(100 * sum(right for right, _ in each) / sum(judged for _, judged in each)))
+        for label, each in groups[-SHOWN_DAYS:]
+    )
