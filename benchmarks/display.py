@@ -20,8 +20,9 @@ from benchmarks.rig import Rig, wait_until
 from rtviolin import tune
 from rtviolin.live.gauges import Gauges
 from rtviolin.live.owner import Owner
+from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
-from rtviolin_ui.messages import Choice, Choices, Piece, RunState
+from rtviolin_ui.messages import Choice, Choices, RunState
 
 BLOCK_SAMPLES = 256
 
@@ -36,7 +37,7 @@ class SameProcess:
 
 
 def owner_of(view, score):
-    return Owner(queue.SimpleQueue().put, RunState(Choices().having(Choice.VIEW, view)), Piece(score, Config()))
+    return Owner(queue.SimpleQueue().put, RunState(Choices().having(Choice.VIEW, view)), piece_of(score, Config()))
 
 
 def perform(take, score, in_real_time=True):
@@ -72,7 +73,7 @@ def frame_rates(screenshot):
         window, owner = Window(print), owner_of(view, None)
         owner.window = SameProcess(window)
         owner.tell(owner.state)
-        owner.open(Piece(tune.score(), Config()))
+        owner.open(piece_of(tune.score(), Config()))
         window.resize(1920, 1080)
         window.show()
         start = time.perf_counter()

@@ -74,10 +74,12 @@ def main(corpus):
     for name, each in marks.items():
         in_score = [mark for mark in each if mark.verdict in ("right", "sharp", "flat", "open")]
         out_of_tune = 100 * np.mean([mark.verdict in ("sharp", "flat") for mark in in_score])
-        slips, unsure = (100 * np.mean([m.verdict in kinds for m in each]) for kinds in (("wrong", "extra"), ("unsure",)))
+        slips, unsure = (
+            100 * np.mean([m.verdict in kinds for m in each]) for kinds in (("wrong", "extra"), ("unsure",))
+        )
         uneven = 100 * np.mean([bool(mark.timing) for mark in each])
         print(
-            f"{name}: of {len(each)} professionals' notes, {out_of_tune:.1f} % of the right ones are marked out of tune; "
+            f"{name}: of {len(each)} professionals' notes, {out_of_tune:.1f} % of the right ones are out of tune; "
             f"{slips:.1f} % are slips, {uneven:.1f} % uneven, {unsure:.1f} % not judged"
         )
     for name, each in found.items():

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import mido
 import numpy as np
+import soundfile
 from pythonosc.osc_packet import OscPacket
 
 RATE_HZ = 48000
@@ -161,7 +162,7 @@ class Hand:
         assert succeeded, result
         return result
 
-    def until(self, code, seconds=60):
+    def until(self, code, seconds=40):
         return wait_until(lambda: self(code), lambda: f"{code}; the window says {self('words()')}", seconds)
 
     def sees(self, words):
@@ -278,6 +279,22 @@ class Rig(ExitStack):
         player = Player(path, midi_source, self.environment)
         self.callback(player.leave)
         return player
+
+    def loop_back(self):
+        """Connect the loudspeaker to the microphone, beside whatever else plays into that."""
+        speaker = wait_until(lambda: [port for port in self.ports() if port.endswith(":out_0")], "the loudspeaker")[0]
+        wait_until(
+            lambda: not subprocess.run(["jack_connect", speaker, "PortAudio:in_0"], env=self.environment).returncode,
+            "the loop",
+        )
+        return speaker
+
+    def tap(self, port, seconds):
+        """What comes out of a port from now on."""
+        path = self.folder / f"{uuid.uuid4().hex}.wav"
+        command = ["jack_rec", "-f", path, "-d", str(seconds), "-b", "24", "-B", "1000000", port]
+        subprocess.run(command, env=self.environment, capture_output=True, timeout=90, check=True)
+        return soundfile.read(path, dtype="float32")[0]
 
     def receiver(self):
         receiver = OscReceiver()

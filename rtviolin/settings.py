@@ -7,6 +7,7 @@ from typing import Any, Literal
 from rtviolin.notices import listing
 from rtviolin_engine.errors import Error, require_within
 from rtviolin_engine.events import TECHNIQUES
+from rtviolin_engine.judging.standards import STRICTNESS, Standard
 from rtviolin_engine.settings import EngineSettings
 
 
@@ -91,11 +92,23 @@ class OscSettings:
 
 
 @dataclass(frozen=True)
+class PracticeSettings:
+    strictness: Literal["gentle", "normal", "strict"] = "normal"
+    temperament: Literal["any", "equal", "pythagorean", "just"] = "any"
+    device: str | None = None  # the loudspeaker
+
+    @property
+    def standard(self) -> Standard:
+        return Standard(STRICTNESS[self.strictness], None if self.temperament == "any" else self.temperament.title())
+
+
+@dataclass(frozen=True)
 class Config(EngineSettings):
     input: InputSettings = field(default_factory=InputSettings)
     midi: MidiSettings = field(default_factory=MidiSettings)
     osc: OscSettings = field(default_factory=OscSettings)
     outputs: dict[str, str] = field(default_factory=dict)  # a plug-in's name, and its target
+    practice: PracticeSettings = field(default_factory=PracticeSettings)
 
     def __post_init__(self) -> None:
         names = [*TECHNIQUES, *self.instrument.strings]

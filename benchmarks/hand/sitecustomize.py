@@ -51,6 +51,19 @@ def tools(window):
             dialog.accept()
         return isinstance(dialog, QFileDialog)
 
+    def click_at(widget, point):
+        QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=point.toPoint())
+
+    def click_note(view, index):
+        view.grab()
+        click_at(view, next(box for box, each in view.note_boxes if each == index).center())
+
+    def drag_over(view, first, last):
+        view.grab()
+        boxes = {bar.number: box for box, bar in view.bar_boxes}
+        QTest.mousePress(view, Qt.MouseButton.LeftButton, pos=(boxes[first].center() - QPointF(20, 0)).toPoint())
+        QTest.mouseRelease(view, Qt.MouseButton.LeftButton, pos=(boxes[last].center() + QPointF(20, 0)).toPoint())
+
     def words():
         window.grab()
         painted = [word for view in window.findChildren(Painted) if view.isVisible() for word in view.words]

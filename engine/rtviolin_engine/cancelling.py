@@ -13,8 +13,9 @@ from rtviolin_engine.own_sounds import DRONE_PARTIALS, TICK_HALF_BAND_HZ, TICK_H
 
 _PARTIALS = len(DRONE_PARTIALS)
 _WITNESSES = 4  # the partials above the drone's, where only a violin can sound
-_PHASE, _QUICK, _QUICKER, _HELD, _OLDER, _OLDEST, _DRIFT = range(7)
-_FLOOR, _WITNESS, _WAITING, _OPENNESS, _COUNT = range(5)
+_PHASE, _QUICK, _QUICKER, _HELD, _OLDER, _OLDEST, _DRIFT, _MOVED = range(8)
+_FLOOR, _WITNESS, _WAITING, _OPENNESS, _COUNT, _LEFT = range(6)
+_NOTHING_POWER, _NOTHING_SHARE = 1e-7, 3e-5  # what is left below these is hushed, or in silence it would be a note
 _STOP_ORDER, _STOP_DB = 4, 55.0
 
 
@@ -29,9 +30,9 @@ class CancellingSettings:
 
 
 class OwnSoundRemover:
-    """What comes out does not depend on how the samples are cut into blocks. With nothing playing, it is what went in."""
+    """What comes out does not depend on how the samples are cut into blocks. With nothing playing, nothing changes."""
 
-    def __init__(self, rate_hz: int, settings: CancellingSettings = CancellingSettings()) -> None:  # noqa: B008
+    def __init__(self, rate_hz: int, settings: CancellingSettings = CancellingSettings()) -> None:
         self._rate_hz, self._settings = rate_hz, settings
         self._drones: dict[float, tuple[Array, Array]] = {}
         self._samples_left: dict[float, float] = {}  # for each drone's frequency, and for TICK_HZ
@@ -44,8 +45,8 @@ class OwnSoundRemover:
             self._samples_left[TICK_HZ] = math.inf
         if drone_hz:
             self._samples_left[drone_hz] = math.inf
-            (partials := np.zeros((7, _PARTIALS + _WITNESSES), np.complex128))[_PHASE] = 1
-            self._drones.setdefault(drone_hz, (partials, np.array([math.inf, 0, 0, 1, 0])))
+            (partials := np.zeros((8, _PARTIALS + _WITNESSES), np.complex128))[_PHASE] = 1
+            self._drones.setdefault(drone_hz, (partials, np.array([math.inf, 0, 0, 1, 0, 0])))
 
     def process(self, block: Array) -> Array:
         if not self._samples_left:
@@ -66,7 +67,7 @@ class OwnSoundRemover:
 
 
 def _stop_band(rate_hz: int) -> Array:
-    """An inverse Chebyshev high-pass, moved up to the tick: a row of b0, b1, b2, a1, a2 and two states for each pole."""
+    """An inverse Chebyshev high-pass, moved up to the tick: rows of b0, b1, b2, a1, a2 and two states."""
     angles = np.pi * (2 * np.arange(_STOP_ORDER) + 1) / (2 * _STOP_ORDER)
     spread = np.arcsinh(10 ** (_STOP_DB / 20)) / _STOP_ORDER
     prototype = 1j * np.cos(angles), -np.sinh(spread) * np.sin(angles) + 1j * np.cosh(spread) * np.cos(angles)
@@ -118,10 +119,11 @@ def _cancel_drone(
             first += 2 * (partials[_QUICK, k] * phase).real
             second += 2 * (partials[_QUICKER, k] * phase).real
             moved = partials[_QUICK, k] + partials[_QUICKER, k] - held
-            size, distance = held.real**2 + held.imag**2, moved.real**2 + moved.imag**2
-            allowed = moved * min(1.0, leeway * math.sqrt(size / (distance + 1e-30)))
+            partials[_MOVED, k] += (moved - partials[_MOVED, k]) / (learning_seconds * rate_hz)
+            size, distance = held.real**2 + held.imag**2, partials[_MOVED, k].real ** 2 + partials[_MOVED, k].imag ** 2
+            allowed = partials[_MOVED, k] * min(1.0, leeway * math.sqrt(size / (distance + 1e-30)))
             removed += 2 * ((held + allowed + state[_OPENNESS] * (moved - allowed)) * phase).real
-            power += size
+            power += max(size, partials[_QUICK, k].real ** 2 + partials[_QUICK, k].imag ** 2)
             if state[_WAITING] <= 0:
                 change = (partials[_QUICK, k] - held) / (learning_seconds * rate_hz)
             else:
@@ -139,7 +141,9 @@ def _cancel_drone(
                 partials[_QUICK, k] += quick * ((error - second) * back - partials[_QUICK, k])
                 witness += partials[_QUICK, k].real ** 2 + partials[_QUICK, k].imag ** 2
             partials[_PHASE, k] *= turns[k] * complex(1.0, partials[_DRIFT, k].real)
-        sound[i] -= removed
+        left = sound[i] - removed
+        state[_LEFT] = max(left**2, state[_LEFT] * (1 - quick / 4)) + 1e-30
+        sound[i] = left * (state[_LEFT] / (state[_LEFT] + _NOTHING_POWER + _NOTHING_SHARE * power)) ** 2
         state[_WITNESS] += quick * (witness - state[_WITNESS])
         if state[_WITNESS] > max(8 * state[_FLOOR], violin_share * power):
             if state[_WAITING] <= 0:  # the violin began a moment before it was noticed

@@ -1,4 +1,4 @@
-"""A tuner for the open strings, alone or in fifths. It is slower than the note engine, and steadier, and has no lowest note."""
+"""A tuner for the open strings, alone or in fifths. It is steadier than the note engine, and goes lower."""
 
 import math
 from collections import deque
@@ -46,7 +46,7 @@ class Tuner:
         rate_hz: int,
         instrument: Instrument,
         a4_hz: float,
-        settings: TunerSettings = TunerSettings(),  # noqa: B008
+        settings: TunerSettings = TunerSettings(),
     ) -> None:
         self.a4_hz, self._settings, self._rate_hz = a4_hz, settings, rate_hz
         self._targets_hz = np.array(open_hz(instrument, a4_hz))
@@ -92,7 +92,8 @@ class Tuner:
                 own = present & ~taken[peaks]
                 # Two strings a fifth apart give partials 2, 3, 4 and 6 of the octave below, but never 1 or 5.
                 if (present[1:3].all() and (own[0] or own[4]) and own.sum() >= 2) or (own[0] and present[[1, 3]].all()):
-                    weights = np.sqrt(powers[peaks[own]]) * orders[own]
+                    # Every third partial may be the next string's, if that sounds too.
+                    weights = np.sqrt(powers[peaks[own]]) * orders[own] * np.where(orders[own] % 3, 1, 1e-3)
                     cents = np.average(1200 * np.log2(peaks_hz[peaks[own]] / orders[own] / target_hz), weights=weights)
                     if best is None or powers[peaks[own]].sum() > best[0]:
                         best = powers[peaks[own]].sum(), float(cents), peaks_hz / hz

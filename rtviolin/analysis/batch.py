@@ -6,7 +6,8 @@ import os
 import shutil
 import signal
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TextIO
@@ -21,9 +22,12 @@ from rtviolin.devices.helper import CONTEXT, interrupts_held
 from rtviolin.formats.audio import Recording
 from rtviolin.formats.files import Draft, PathLike, as_text_cell, refuse_overwriting, replacing, text_file
 from rtviolin.formats.marks import require_musicxml
+from rtviolin.formats.takes import TakeFile, take_of
 from rtviolin.notices import notify
-from rtviolin.report.figures import Take
+from rtviolin.outputs.files import FIRST_COLUMNS
+from rtviolin.report.figures import Take, read_played_take
 from rtviolin.report.page import Report, page_of
+from rtviolin.report.pages import piece_of
 from rtviolin_engine.errors import Error
 
 Outcome = tuple[bool, str]  # whether there is a result, and a message if anything went wrong
@@ -78,9 +82,7 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
                     _append(
                         name, scratch[index][name], str(audio[index]) if len(audio) > 1 else None, index == done[0], out
                     )
-        takes = {
-            i: afterwards.take_from(audio[i].name, Path(scratch[i]["events"])) for i in done if scores or to.report
-        }
+        takes = {i: _played(audio[i], Path(scratch[i]["events"]), jobs[i]) for i in done if scores or to.report}
         for index in done:
             if midi_files:
                 with replacing(midi_files[index]) as draft, open(scratch[index]["midi-file"], "rb") as part:
@@ -94,6 +96,14 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
     return not any(message for _, message in outcomes)
 
 
+def _played(audio: Path, events: Path, job: Job) -> Take:
+    """A recording that is not one of our takes is dated by its file."""
+    take = take_of(audio) or TakeFile(audio, audio, events, datetime.fromtimestamp(audio.stat().st_mtime))
+    return read_played_take(
+        replace(take, events=events), job.score, job.config.instrument, job.config.practice.standard
+    )
+
+
 def _write_report(takes: list[tuple[Take, Job]], destination: Path) -> None:
     """Takes of one piece stand side by side. One in which nothing was played is left out, unless all are so."""
     pieces: list[tuple[Job, list[Take]]] = []
@@ -102,7 +112,7 @@ def _write_report(takes: list[tuple[Take, Job]], destination: Path) -> None:
             pieces.append((job, []))
         next(group for other, group in pieces if other.score == job.score).append(take)
     with text_file(destination) as file:
-        file.write(page_of([Report(group, job.score, job.config) for job, group in pieces]))
+        file.write(page_of([Report(group, piece_of(job.score, job.config)) for job, group in pieces]))
 
 
 def _append(kind: str, path: str, label: str | None, first: bool, out: TextIO) -> None:
@@ -113,9 +123,10 @@ def _append(kind: str, path: str, label: str | None, first: bool, out: TextIO) -
         elif kind == "events":
             out.writelines(f'{line[:-2]}, "file": {json.dumps(label)}}}\n' for line in part)
         elif kind == "csv":
-            rows, writer = csv.reader(part), csv.writer(out)
-            writer.writerows([[*next(rows), "file"]][:first])
-            writer.writerows([*row, as_text_cell(label)] for row in rows)
+            rows, writer, at = csv.reader(part), csv.writer(out), len(FIRST_COLUMNS)
+            header = next(rows)
+            writer.writerows([[*header[:at], "file", *header[at:]]][:first])
+            writer.writerows([*row[:at], as_text_cell(label), *row[at:]] for row in rows)
         else:
             out.write(f"{label}\n")
             shutil.copyfileobj(part, out)

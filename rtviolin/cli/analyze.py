@@ -30,6 +30,7 @@ def analyze(
     a4: options.A4 = None,
     movement: options.Movement = None,
     level: options.Level = None,
+    strictness: Annotated[str | None, Option(metavar="HOW", help="Of the review: gentle, normal or strict.")] = None,
 ) -> None:
     """Run the engine on recordings. With no output named, it lists the notes."""
     from rtviolin.analysis.batch import Destinations, analyze_all
@@ -39,6 +40,8 @@ def analyze(
     settings = options.override(
         options.settings_from(config, a4, midi_mode, plugins, instrument, level), "midi", file_bpm=tempo
     )
+    strictness = options.one_of("strictness", strictness, "gentle", "normal", "strict")
+    settings = options.override(settings, "practice", strictness=strictness)
     piece = options.score_from(score, part, from_bar, movement)
     job = Job(settings, piece, options.profile_from(profile), channel, from_bar, movement, a4 is not None)
     recordings = [recording for path in audio for recording in recordings_in(path)]

@@ -49,7 +49,11 @@ def live(
         Choice.MIDI: settings.midi.port,
         Choice.SCORE: score and score.absolute(),
         Choice.PART: part,
+        Choice.LEVEL: settings.fingering.level if level or settings.fingering.level != "auto" else None,
         Choice.PROFILE: profile,
+        Choice.SPEAKER: settings.practice.device,
+        Choice.STRICTNESS: settings.practice.strictness if settings.practice.strictness != "normal" else None,
+        Choice.TEMPERAMENT: settings.practice.standard.temperament,
         Choice.A4: settings.notes.a4 if a4 or settings.notes.a4 != "auto" else None,
     }
     run_live(setup, not no_display, Choices(tuple((choice, str(value)) for choice, value in named.items() if value)))

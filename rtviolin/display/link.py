@@ -12,8 +12,10 @@ from rtviolin.devices.helper import Helper, Keeper
 from rtviolin_engine.errors import Error
 from rtviolin_ui.messages import News, Quit, Request, WindowDied, WindowOpened
 
-CANNOT_OPEN = (
-    "The window could not open. Check the screen; on Debian or Ubuntu also run: sudo apt-get install libxcb-cursor0"
+CANNOT_OPEN = "The window could not open. " + (
+    "Check the screen; on Debian or Ubuntu also run: sudo apt-get install libxcb-cursor0"
+    if sys.platform == "linux"
+    else "Install rtviolin again, and update the graphics driver. --no-display works without it."
 )
 _MOST_WAITING = 8000  # about a minute of playing
 

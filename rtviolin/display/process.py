@@ -9,7 +9,7 @@ from multiprocessing.connection import Connection
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from rtviolin.display.pages import page_for
+from rtviolin.report.pages import to_engrave
 from rtviolin_ui.messages import News, Piece, Quit, WindowOpened
 from rtviolin_ui.window import Window
 
@@ -17,9 +17,9 @@ FRAME_MS = 25
 
 
 def present(window: Window, news: News, engraves: bool = True) -> None:
-    """A score is fingered here, where that cannot hold up the engine."""
+    """A score is engraved here, where that cannot hold up the engine."""
     if isinstance(news, Piece):
-        window.open(page_for(news, engraves))
+        window.open(news, to_engrave(news) if engraves else None)
     else:
         window.take(news)
 

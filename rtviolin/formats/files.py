@@ -62,7 +62,11 @@ def _reason(error: Exception) -> str:
 
 
 def write_failure(path: PathLike, error: OSError) -> Error:
-    return Error(f"Cannot write {path}: {_reason(error)}. Choose a folder that exists and has room.")
+    cure = "Choose a folder that exists and has room."
+    if isinstance(error, PermissionError):
+        in_use = "Close it in the program that has it open, such as Excel, or choose another name."
+        cure = in_use if os.path.isfile(path) else "Choose a folder that you may write in."
+    return Error(f"Cannot write {path}: {_reason(error)}. {cure}")
 
 
 class Draft:

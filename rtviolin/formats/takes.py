@@ -11,6 +11,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+import platformdirs
+
 from rtviolin.formats.audio import recordings_in as sounds_in
 from rtviolin.formats.files import PathLike, decode_text, read_bytes, replacing, require_version
 from rtviolin.formats.scores import MOST_FILE_BYTES, load_score
@@ -57,11 +59,8 @@ class TakeFile:
     title: str = ""
     a4_hz: float | None = None
     violin: str = ""
-
-    @property
-    def piece(self) -> tuple[str, str]:
-        """The same for all takes of one part of one score, wherever that has been moved."""
-        return self.score_copy.parent.name if self.score_copy else "", self.part
+    piece: str = ""  # see piece_id
+    beats: tuple[float, ...] = ()  # the metronome's, in seconds
 
     def load_score(self) -> Score | None:
         """The copy comes first, as the original may have been moved or edited."""
@@ -83,9 +82,21 @@ class TakeFile:
             "title": self.title,
             "a4_hz": self.a4_hz,
             "violin": self.violin,
+            "piece": self.piece,
+            "beats": self.beats,
         }
         with replacing(self.path) as draft:
             draft.write_text(json.dumps(stored, indent=2) + "\n", "utf-8")
+
+
+def piece_id(score: Score | None) -> str:
+    """The same for the same notes, however their file was moved, fingered or exported again."""
+    notes = [(round(note.quarter, 3), note.pitch) for note in score.notes] if score else None
+    return hashlib.sha256(repr(notes).encode()).hexdigest()[:16] if notes else ""
+
+
+def default_takes_folder() -> Path:
+    return platformdirs.user_music_path() / "rtviolin"
 
 
 def begin_take(folder: Path) -> TakeFile:
@@ -115,11 +126,12 @@ def read_take(path: Path) -> TakeFile:
             require_version(path, stored["version"], TAKE_VERSION)
         audio, a4_hz = path.parent / stored["audio"], stored.get("a4_hz")
         score, copy = (path.parent / stored[key] if stored.get(key) else None for key in ("score", "score_copy"))
-        part, title, violin = (str(stored.get(key) or "") for key in ("part", "title", "violin"))
+        part, title, violin, piece = (str(stored.get(key) or "") for key in ("part", "title", "violin", "piece"))
+        beats, started = tuple(sorted(map(float, stored.get("beats", ())))), _started(path, stored)
         events = path.parent / stored.get("events", audio.with_suffix(".jsonl").name)
         a4_hz = float(a4_hz) if isinstance(a4_hz, int | float) and 380 <= a4_hz <= 480 else None
-        return TakeFile(path, audio, events, _started(path, stored), score, copy, part, title, a4_hz, violin)
-    except (ValueError, KeyError, TypeError, RecursionError):
+        return TakeFile(path, audio, events, started, score, copy, part, title, a4_hz, violin, piece, beats)
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
         raise Error(f"{path}: this is not a take, or it is damaged. Name the take's WAV file instead.") from None
 
 

@@ -13,6 +13,7 @@ from rtviolin.live.onlooker import Onlooker
 from rtviolin.live.warming import warm_up_in_view
 from rtviolin.notices import notify
 from rtviolin.outputs.terminal import NoteListOutput
+from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
 from rtviolin_ui.messages import Piece
 
@@ -26,7 +27,7 @@ def run_demo(config: Config, wants_window: bool) -> None:
         return _perform(config, None)
     with closing(Onlooker(Piece(None, config))) as window:
         warm_up_in_view(window.owner)
-        window.owner.open(Piece(tune.score(), config))
+        window.owner.open(piece_of(tune.score(), config))
         window.wait_until_open()
         _perform(config, window)
 

@@ -1,6 +1,10 @@
 """Guided calibration in the terminal."""
 
-from contextlib import closing
+import os
+import queue
+import sys
+import threading
+from contextlib import closing, suppress
 from time import sleep
 
 from rtviolin.analysis.scales import INTRODUCTION, Lesson
@@ -11,14 +15,27 @@ from rtviolin_engine.errors import Error
 from rtviolin_engine.strings.profile import TaughtNote
 
 
+def _read_presses(presses: queue.SimpleQueue[str]) -> None:
+    """Past Python's buffer, whose lock a waiting thread would still hold as the program ends."""
+    with suppress(OSError, ValueError, AttributeError):
+        while typed := os.read(sys.stdin.fileno(), 1):
+            if typed == b"\n":
+                presses.put("Enter")
+
+
 def teach_in_terminal(config: Config) -> list[TaughtNote]:
     with closing(Capture(config.input)) as capture:
         lesson, told = Lesson(capture.device.rate_hz, config), ""
-        notify(f'Listening to "{capture.device.name}". {INTRODUCTION}')
+        notify(f'Listening to "{capture.device.name}". {INTRODUCTION} Enter goes on to the next string.')
+        presses = queue.SimpleQueue[str]()
+        threading.Thread(target=_read_presses, args=(presses,), daemon=True).start()
         while not lesson.is_over:
             if lesson.prompt != told:
                 notify(told := lesson.prompt)
             lesson.process(capture.read()[1])
+            if not presses.empty():
+                presses.get()
+                lesson.next_string()
             if capture.is_lost:
                 raise Error(f'The input "{capture.device.name}" was lost. Connect it again, and start over.')
             sleep(0.02)

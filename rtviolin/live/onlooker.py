@@ -10,7 +10,7 @@ from rtviolin_ui.messages import Choices, Choose, Piece, Quit, Request, RunState
 class Onlooker:
     def __init__(self, piece: Piece) -> None:
         self._requests = queue.SimpleQueue[Request]()
-        self.owner = Owner(self._requests.put, RunState(remembered_view(Choices())), piece)
+        self.owner = Owner(self._requests.put, RunState(remembered_view(Choices(), ("stage", "practice"))), piece)
         self.owner.open_window(has_engine=False)
         self.has_quit = False
 

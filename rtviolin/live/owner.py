@@ -8,11 +8,14 @@ from rtviolin.display.link import CANNOT_OPEN, WindowLink
 from rtviolin.formats import choices
 from rtviolin.notices import notify
 from rtviolin_engine.events import Event, Place
-from rtviolin_engine.judging.marks import Mark, Marker
-from rtviolin_engine.judging.temperaments import KEYS, TEMPERAMENTS
-from rtviolin_ui.messages import Choice, Heard, Marked, News, Notice, Piece, Request, RunState, WindowDied
+from rtviolin_engine.judging.bars import Bars
+from rtviolin_engine.judging.marker import Marker
+from rtviolin_engine.judging.marks import Board, Mark
+from rtviolin_engine.judging.passes import Loop
+from rtviolin_ui.messages import Choice, Heard, Marked, News, Notice, Piece, Request, Reviewed, RunState, WindowDied
 
-OF_THE_WINDOW = (Choice.TEMPERAMENT, Choice.KEY, Choice.VIEW, Choice.FULL_SCREEN)  # they need no engine
+OF_THE_STANDARD = (Choice.TEMPERAMENT, Choice.KEY, Choice.STRICTNESS)
+OF_THE_WINDOW = (*OF_THE_STANDARD, Choice.VIEW, Choice.ZOOM, Choice.FULL_SCREEN)  # they need no engine
 _MOST_DEATHS_A_MINUTE = 3
 
 
@@ -24,14 +27,21 @@ class Owner:
         self.window: WindowLink | None = None
         self.restarts = 0
         self._has_engine, self._deaths = True, list[float]()
-        self._marks: dict[int, Mark] = {}
+        self.is_due_back = False  # to the start of the looped bars
+        self._board, self._reviewed = Board(), Reviewed()
+        self._loop: Loop | None = None
         self._place: tuple[Place, ...] = ()
-        self._marker = self._new_marker()
+        self.marker = Marker(piece.score, piece.settings.instrument, state.choices.standard)
+
+    @property
+    def place(self) -> Place | None:
+        return self._place[0] if self._place else None
 
     def open_window(self, has_engine: bool = True) -> None:
         """A window that has died twice does without the engraver, which is the likeliest cause."""
         self._has_engine, self.window = has_engine, WindowLink(self._ask, has_engine, len(self._deaths) < 2)
-        for news in (self.state, self.piece, Marked(tuple(self._marks.values()), True), Heard(self._place)):
+        marks = Marked(tuple(self._board.marks.values()), afresh=True)
+        for news in (self.state, self.piece, marks, Heard(self._place), self._reviewed):
             self.tell(news)
 
     def revive_window(self, death: WindowDied) -> None:
@@ -60,24 +70,33 @@ class Owner:
 
     def change(self, state: RunState) -> None:
         if state != self.state:
-            self.state = state
+            self.state, self.marker.standard = state, state.choices.standard
             self.tell(state)
 
     def choose(self, choice: Choice, value: str) -> None:
         self.change(replace(self.state, choices=self.state.choices.having(choice, value)))
         if choice != Choice.FULL_SCREEN:
             choices.remember(choice.value, value)
-        if choice in (Choice.TEMPERAMENT, Choice.KEY):
-            self._marker = self._new_marker()
 
     def open(self, piece: Piece) -> None:
-        self.piece, self._place, self._marker = piece, (), self._new_marker()
+        self.piece, self._place = piece, ()
+        self.marker = Marker(piece.score, piece.settings.instrument, self.state.choices.standard)
         self.tell(piece)
+        self.loop(None)
+
+    def loop(self, bars: Bars | None) -> None:
+        loop = Loop(self.piece.score, bars) if self.piece.score and bars else None
+        self._loop = loop if loop and loop.has_notes else None
+        self.change(replace(self.state, loop=bars if self._loop else None, passes=()))
         self.restart()
+
+    def show_review(self, reviewed: Reviewed) -> None:
+        self._reviewed = reviewed
+        self.tell(reviewed)
 
     def restart(self) -> None:
         self.restarts += 1
-        self._marks.clear()
+        self._board.clear()
         self.tell(Marked((), afresh=True))
 
     def hear(self, events: Sequence[Event]) -> None:
@@ -85,10 +104,16 @@ class Owner:
             return
         self.tell(Heard(tuple(events)))
         self._place = tuple(event for event in events if isinstance(event, Place))[-1:] or self._place
-        if marks := self._marker.take(events):
-            self._marks |= {mark.index: mark for mark in marks}
-            self.tell(Marked(tuple(marks)))
+        for mark in self.marker.take(events):
+            if not self._loop or self._counts(self._loop, mark):
+                self._board.take([mark])
+                self.tell(Marked((mark,)))
+        self.is_due_back |= bool(self._loop and self._loop.is_at_end(events))
 
-    def _new_marker(self) -> Marker:
-        temperament, key = self.state.choices[Choice.TEMPERAMENT], self.state.choices[Choice.KEY]
-        return Marker(temperament if temperament in TEMPERAMENTS else "Equal", key if key in KEYS else "D")
+    def _counts(self, loop: Loop, mark: Mark) -> bool:
+        """Each pass is judged afresh."""
+        if loop.begins_pass(mark):
+            self.restart()
+        counts = loop.take(mark)
+        self.change(replace(self.state, passes=loop.passes))
+        return counts

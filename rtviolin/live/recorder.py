@@ -1,6 +1,7 @@
 """Keeps a take as it happens, so that it opens even if the program is killed."""
 
 import math
+import threading
 import wave
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,9 +18,9 @@ from rtviolin.outputs.files import JsonLinesOutput
 from rtviolin.settings import Config
 from rtviolin_engine.events import NoteOn
 from rtviolin_engine.status import Status
-from rtviolin_ui.messages import Heard, Sound
+from rtviolin_ui.messages import Heard, Sound, Ticked
 
-ForTakes = Heard | Sound | Status
+ForTakes = Heard | Sound | Status | Ticked
 _SAMPLE_BYTES = 3
 _WRITE_SECONDS = 0.2
 _MOST_BYTES = 2**32 - 2**24
@@ -40,13 +41,14 @@ class Occasion:
     score: ScoreFile | None
     title: str
     violin: str
+    piece: str = ""
 
 
 class TakeWriter:
     """The WAV header is brought up to date with every write. The take's clock starts with its first sample."""
 
     def __init__(self, occasion: Occasion) -> None:
-        self._occasion, self._waiting = occasion, bytearray()
+        self._occasion, self._waiting, self._beats = occasion, bytearray(), list[float]()
         self._quietest_db, self._loudest_db, self._has_sound = math.inf, -math.inf, False
         try:
             self.take = replace(
@@ -56,6 +58,7 @@ class TakeWriter:
                 title=occasion.title,
                 a4_hz=round(occasion.a4_hz, 2),
                 violin=occasion.violin,
+                piece=occasion.piece,
             )
             self.take.save()
             self._events = JsonLinesOutput(str(self.take.events), Config())
@@ -79,8 +82,10 @@ class TakeWriter:
                 self._add(np.frombuffer(samples, np.float32))
             case Status(a4_hz=a4_hz):
                 self.take = replace(self.take, a4_hz=round(a4_hz, 2))
+            case Ticked(seconds):
+                self._beats.append(round(seconds - self._occasion.start_seconds, 4))
 
-    def close(self) -> None:
+    def close(self, was_cut_short: bool = False) -> None:
         with self._file, suppress(OSError):
             try:
                 self._flush()
@@ -88,8 +93,8 @@ class TakeWriter:
                 self._wave.close()
                 self._events.close()
         if self._has_sound:
-            self.take.save()
-        else:
+            replace(self.take, beats=tuple(self._beats)).save()
+        elif not was_cut_short:
             for path in (self.take.audio, self.take.events, self.take.path):
                 path.unlink(missing_ok=True)
 
@@ -125,41 +130,41 @@ class TakeWriter:
 
 
 class Recorder:
-    """Writes one take at a time, on a thread of its own."""
+    """Writes one take at a time, on a thread of its own. `path` is that take's JSON file."""
 
     def __init__(self) -> None:
         self._lane: Lane[ForTakes] | None = None
-        self._closing: Lane[ForTakes] | None = None
+        self._closing: list[threading.Thread] = []
+        self.path: Path | None = None
 
     @property
     def is_recording(self) -> bool:
         return self._lane is not None and not self._lane.has_failed
 
-    def start(self, occasion: Occasion, on_closed: Callable[[Path], None] = lambda _: None) -> None:
-        """`on_closed` is called on the recorder's thread, with the take's JSON file. That is gone if it was empty."""
+    def start(self, occasion: Occasion) -> None:
         self.stop()
         writer = TakeWriter(occasion)
-
-        def end() -> None:
-            writer.close()
-            on_closed(writer.take.path)
-
-        self._lane = Lane("recording", writer.write, end, _MOST_WAITING)
+        lane: Lane[ForTakes] = Lane("recording", writer.write, lambda: writer.close(lane.has_failed), _MOST_WAITING)
+        self._lane, self.path = lane, writer.take.path
 
     def post(self, message: ForTakes) -> None:
         if self._lane:
             self._lane.post(message)
 
-    def stop(self) -> None:
-        if self._lane:
-            self._wait()
-            self._lane.close()
-            self._lane, self._closing = None, self._lane
+    def stop(self, then: Callable[[Path], None] = lambda _: None) -> None:
+        """`then` is called on another thread once the take is whole. If it was empty, the path leads nowhere."""
+
+        def finish(lane: Lane[ForTakes], path: Path) -> None:
+            lane.close()
+            lane.wait_until_closed(_CLOSING_SECONDS)
+            then(path)
+
+        if self._lane and self.path:
+            (thread := threading.Thread(target=finish, args=(self._lane, self.path), daemon=True)).start()
+            self._closing = [*filter(threading.Thread.is_alive, self._closing), thread]
+        self._lane = self.path = None
 
     def close(self) -> None:
         self.stop()
-        self._wait()
-
-    def _wait(self) -> None:
-        if self._closing:
-            self._closing.wait_until_closed(_CLOSING_SECONDS)
+        for thread in self._closing:
+            thread.join()

@@ -12,12 +12,12 @@ from rtviolin.live.onlooker import Onlooker
 from rtviolin.live.owner import Owner
 from rtviolin.notices import notify
 from rtviolin.outputs.osc import AGAIN, decode
+from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event, NoteOn
 from rtviolin_engine.score import Score
 from rtviolin_engine.status import Status
-from rtviolin_ui.messages import Piece
 
 
 class Mirror:
@@ -52,7 +52,7 @@ def show_remote_engine(listen: str, config: Config, score: Score | None) -> None
                 heard.put_nowait((decoded, name.startswith(AGAIN)))
         return decoded is not None
 
-    with closing(OscListener(listen, take, 65536, 0.0)), closing(Onlooker(Piece(score, config))) as window:
+    with closing(OscListener(listen, take, 65536, 0.0)), closing(Onlooker(piece_of(score, config))) as window:
         window.wait_until_open()
         if window.is_watched:
             notify(f"Listening for an engine on {listen}. Ctrl-C stops.")

@@ -10,6 +10,8 @@ from rtviolin_engine.score import Score
 from rtviolin_engine.strings.profile import Profile
 from rtviolin_ui.messages import Choice, Choices
 
+_LEVELS = ("first", "third", "advanced")
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -28,6 +30,9 @@ class Setup:
             case Choice.SCORE | Choice.PART:
                 file = ScoreFile.read(choices[Choice.SCORE], choices[Choice.PART]) if choices[Choice.SCORE] else None
                 return replace(self, score=file.load() if file else None, score_file=file, from_bar=None, movement=None)
+            case Choice.LEVEL:
+                level = value if value in _LEVELS else "auto"
+                return replace(self, config=override(self.config, "fingering", level=level))
             case Choice.PROFILE:
                 return replace(self, profile=load_profile(value) if value else None)
             case Choice.A4:

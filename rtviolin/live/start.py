@@ -14,8 +14,10 @@ from rtviolin.live.control import ControlListener
 from rtviolin.live.dispatch import Dispatcher
 from rtviolin.live.endings import on_closed_console, on_signals
 from rtviolin.live.owner import OF_THE_WINDOW, Owner
+from rtviolin.live.preparing import prepare
 from rtviolin.live.session import Requests, Session
 from rtviolin.live.setup import Setup
+from rtviolin.live.violin import Violin
 from rtviolin.live.warming import warm_up_in_view
 from rtviolin.live.worker import Worker
 from rtviolin.notices import notify
@@ -23,7 +25,7 @@ from rtviolin.outputs import open_output
 from rtviolin.outputs.terminal import MeterOutput, NoteListOutput
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
-from rtviolin_ui.messages import Choice, Choices, Piece, Quit, RunState
+from rtviolin_ui.messages import VIEWS, Choice, Choices, Piece, Quit, RunState
 
 
 def run_live(setup: Setup, wants_window: bool, named: Choices, requests: Requests | None = None) -> None:
@@ -45,25 +47,35 @@ def run_live(setup: Setup, wants_window: bool, named: Choices, requests: Request
         remembered = _Remembered(owner, named, setup)
         capture = later.enter_context(closing(remembered.open_input()))
         remembered.open_midi(outputs)
-        engine = remembered.build_engine(capture.device.rate_hz)
-        worker = Worker(capture, engine, outputs, owner, config.input)
+        violin = Violin(config.instrument, named[Choice.PROFILE], is_kept=owner.window is not None)
+        prepared = prepare(remembered.for_the_engine(violin), capture.device.rate_hz, owner.window is not None)
+        worker = Worker(capture, prepared.engine, outputs, owner, config.input)
+        later.callback(_keep_learning, violin, worker)
         later.callback(worker.recorder.close)
-        stack.callback(worker.finish)
         on_signals(lambda: requests.put(Quit()))
-        session = Session(remembered.setup, worker, owner, requests, control)
+        session = stack.enter_context(closing(Session(prepared, worker, owner, violin, requests, control)))
         gc.freeze()  # or a full collection would walk all of numba in the middle of a note
-        sys.setswitchinterval(0.0005)
+        sys.setswitchinterval(0.0001)  # the engine asks for the lock back after each kernel, also beside an errand
         capture.read()  # what came in while the engine was built is not an overrun
         device, channel = capture.device, remembered.setup.config.input.channel
         notify(f'Listening to "{device.name}", channel {channel}, at {device.rate_hz} Hz. Ctrl-C stops.')
         session.run()
 
 
-def remembered_view(named: Choices) -> Choices:
+def _keep_learning(violin: Violin, worker: Worker) -> None:
+    try:
+        violin.keep(worker.engine.learned_profile())
+    except Error as error:
+        notify(str(error))
+
+
+def remembered_view(named: Choices, views: tuple[str, ...] = VIEWS) -> Choices:
     """With the window's own choices as they were last time. A score that was asked for is shown."""
     stored = choices.remembered()
-    for choice in OF_THE_WINDOW:
-        named = named.having(choice, stored.get(choice, ""))
+    for choice in (*OF_THE_WINDOW, Choice.SPEAKER):
+        named = named.having(choice, named[choice] or stored.get(choice, ""))
+    if named[Choice.VIEW] not in views:
+        named = named.having(Choice.VIEW, "")
     return named.having(Choice.VIEW, "practice") if named[Choice.SCORE] else named
 
 
@@ -103,22 +115,29 @@ class _Remembered:
             except Error as error:
                 self._owner.say(str(error))
 
-    def build_engine(self, rate_hz: int) -> Engine:
-        for wanted in ((Choice.A4,), (Choice.PROFILE,), (Choice.PART, Choice.SCORE)):
+    def for_the_engine(self, violin: Violin) -> Setup:
+        """What was learned of the violin comes before a profile that was once chosen, as it grew out of that."""
+        try:
+            if not self.setup.profile and (learned := violin.take_up(self._stored.get(Choice.VIOLIN, ""))):
+                self.setup = replace(self.setup, profile=learned)
+                self._stored.pop(Choice.PROFILE, None)
+        except Error as error:
+            self._owner.say(str(error))
+        for wanted in ((Choice.A4,), (Choice.LEVEL,), (Choice.PROFILE,), (Choice.PART, Choice.SCORE)):
             if wanted[-1] in self._stored:
                 try:
                     setup, chosen = self._with(*wanted)
-                    Engine(rate_hz, None, setup.profile, setup.config)
+                    Engine(48000, None, setup.profile, setup.config)
                     self._adopt(setup, chosen)
                 except Error as error:
                     self._owner.say(str(error))
-        return Engine(rate_hz, self.setup.score, self.setup.profile, self.setup.config)
+        return self.setup
 
     def _with(self, *wanted: Choice) -> tuple[Setup, Choices]:
         setup, chosen = self.setup, self._owner.state.choices
         for choice in (choice for choice in wanted if choice in self._stored):
             chosen = chosen.having(choice, self._stored[choice])
-            setup = setup.following(choice, chosen)
+            setup = setup if choice == Choice.PART else setup.following(choice, chosen)
         return setup, chosen
 
     def _adopt(self, setup: Setup, chosen: Choices) -> None:

@@ -8,6 +8,7 @@ from numba.core.dispatcher import Dispatcher
 
 from rtviolin.api import warm_up
 from rtviolin.live.owner import Owner
+from rtviolin_engine.cancelling import compile_kernels
 
 
 def compiled_share() -> float:
@@ -32,4 +33,6 @@ class _Progress(event.Listener):
 def warm_up_in_view(owner: Owner) -> None:
     with event.install_listener("numba:compile", _Progress(owner)):
         warm_up()
+        if owner.window:
+            compile_kernels()
     owner.change(replace(owner.state, compiled_share=1.0))

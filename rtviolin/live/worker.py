@@ -15,7 +15,9 @@ from rtviolin.live.owner import Owner
 from rtviolin.live.recorder import Recorder
 from rtviolin.notices import notify
 from rtviolin.settings import InputSettings
+from rtviolin_engine.cancelling import OwnSoundRemover
 from rtviolin_engine.events import Event
+from rtviolin_engine.pitch import CONCERT_A_HZ
 from rtviolin_ui.messages import Heard, InputIsBack, Silence, Sound
 
 # Polling spares the callback any call into the system, and costs half of this in delay.
@@ -30,12 +32,13 @@ class Worker:
         self, capture: Capture, engine: Engine, outputs: Dispatcher, owner: Owner, settings: InputSettings
     ) -> None:
         self.capture, self.engine, self.outputs, self._owner, self._settings = capture, engine, outputs, owner, settings
-        self.recorder = Recorder()
+        self.recorder, self.own_sounds = Recorder(), OwnSoundRemover(capture.device.rate_hz)
+        self.is_deaf = False  # while a take plays, which the microphone would hear as playing
         self.gauges = Gauges(capture.device.rate_hz, capture.device.latency_seconds)
         self._next_status, self._was_lost, self._told_of_silence = 0.0, False, False
 
     def step(self, ignored_messages: int) -> NDArray[np.float32]:
-        """Returns the samples that it took."""
+        """Returns the samples that it took, without our own drone and ticks."""
         time.sleep(_POLL_SECONDS)
         lost, block = self.capture.read()
         if self.capture.is_lost != self._was_lost:
@@ -47,9 +50,10 @@ class Worker:
         if lost:
             self._skip(lost)
         if len(block):
-            self.send(events := self.engine.process(block))
+            raw, block = block, self.own_sounds.process(block)
+            self.send(events := self.engine.skip(len(block)) if self.is_deaf else self.engine.process(block))
             self.recorder.post(Sound(block.tobytes()))
-            self.gauges.measure(block, events)
+            self.gauges.measure(raw, events)
         if time.monotonic() >= self._next_status:
             self.show_status(ignored_messages)
         return block
@@ -60,15 +64,18 @@ class Worker:
             self.recorder.post(heard)
             self._owner.hear(events)
 
-    def swap(self, engine: Engine) -> None:
-        """The new engine takes up the old one's clock."""
+    def swap(self, engine: Engine, keeps_a4: bool) -> None:
+        """The new engine takes up the old one's clock and A."""
         self.finish()
+        if keeps_a4 and self.engine.a4_hz != CONCERT_A_HZ:
+            engine.hold_a4(self.engine.a4_hz)
         engine.skip(self.gauges.samples)
         self.engine = engine
 
     def start_clock(self) -> None:
         """For a new input, which may have another rate."""
         self.gauges = Gauges(self.capture.device.rate_hz, self.capture.device.latency_seconds)
+        self.own_sounds = OwnSoundRemover(self.capture.device.rate_hz)
         self.capture.read()
 
     def catch_up(self) -> None:

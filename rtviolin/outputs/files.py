@@ -8,14 +8,16 @@ from rtviolin.formats.files import as_text_cell
 from rtviolin.outputs import Output
 from rtviolin.settings import Config
 from rtviolin_engine.events import Event
-from rtviolin_engine.pitch import note_name
+from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.played import NoteCollector, PlayedNote
 
-NOTE_COLUMNS = (
+FIRST_COLUMNS = (
     *("id", "start", "end", "pitch", "note", "velocity", "cents", "level_db"),
     *("string", "finger", "position", "confidence", "technique", "vibrato", "vibrato_hz", "vibrato_cents"),
     *("verdict", "score_index"),
 )
+# With several recordings, `file` stands between the two, where it always has.
+LATER_COLUMNS = ("string_heard", "slurred", "movement", "bar")
 
 
 class JsonLinesOutput(Output):
@@ -31,9 +33,9 @@ class JsonLinesOutput(Output):
         self._file.close()
 
 
-def note_row(note: PlayedNote) -> list[object]:
+def note_row(note: PlayedNote, instrument: Instrument) -> list[object]:
     on, hand, technique, match = note.on, note.fingering, note.technique, note.match
-    row = [on.id, round(on.time, 4), round(note.end_seconds or 0, 4), on.pitch, note_name(on.pitch), on.velocity]
+    row = [on.id, round(on.time, 4), round(note.end_seconds or 0, 4), on.pitch, note.name, on.velocity]
     row += [
         round(note.cents, 1),
         round(note.level_db, 1),
@@ -47,7 +49,10 @@ def note_row(note: PlayedNote) -> list[object]:
         if technique
         else [""] * 4
     )
-    return [as_text_cell(cell) for cell in [*row, *([match.verdict, match.index] if match else ["", ""])]]
+    row += [match.verdict, match.index] if match else ["", ""]
+    row += [int(note.is_heard(instrument)), int(note.is_slurred)]
+    row += [note.place.movement, note.place.bar] if note.place else ["", ""]
+    return [as_text_cell(cell) for cell in row]
 
 
 class CsvOutput(Output):
@@ -57,10 +62,10 @@ class CsvOutput(Output):
         super().__init__(target, config)
         self._file = open(target, "w", encoding="utf-8", newline="")  # noqa: SIM115
         self._writer, self._notes = csv.writer(self._file), NoteCollector()
-        self._writer.writerow(NOTE_COLUMNS)
+        self._writer.writerow([*FIRST_COLUMNS, *LATER_COLUMNS])
 
     def send(self, events: Sequence[Event]) -> None:
-        self._writer.writerows(note_row(note) for note in self._notes.take(events))
+        self._writer.writerows(note_row(note, self.config.instrument) for note in self._notes.take(events))
 
     def close(self) -> None:
         self._file.close()

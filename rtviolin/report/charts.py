@@ -6,10 +6,11 @@ from statistics import median
 
 import numpy as np
 
+from rtviolin_engine.judging.review import Progress
 from rtviolin_engine.played import PlayedNote
 from rtviolin_ui import theme
 
-_RANGE_CENTS = 40
+_RANGE_CENTS, _BAND_CENTS = 40, 10
 _CURVE_POINTS = 48
 
 
@@ -33,9 +34,7 @@ def intonation(rows: Sequence[tuple[str, str, Sequence[float]]]) -> str:
         return 215 + 3.5 * min(max(cents, -_RANGE_CENTS), _RANGE_CENTS)
 
     height = 20 * len(rows) + 28
-    parts = [
-        f'<rect x="{x(-theme.IN_TUNE_CENTS)}" y="22" width="{7 * theme.IN_TUNE_CENTS}" height="{height}" class="band"/>'
-    ]
+    parts = [f'<rect x="{x(-_BAND_CENTS)}" y="22" width="{7 * _BAND_CENTS}" height="{height}" class="band"/>']
     parts += [
         _line([x(0)] * 2, [22, height], theme.DIM),
         _text(x(-30), 14, "flat"),
@@ -52,6 +51,15 @@ def intonation(rows: Sequence[tuple[str, str, Sequence[float]]]) -> str:
         parts += [f'<circle cx="{x(middle):.1f}" cy="{y}" r="5.5" fill="{colour}"/>']
         parts += [_text(400, y + 4, f"{round(middle):+d}", "end"), _text(450, y + 4, len(cents), "end")]
     return _svg(460, height, "Intonation", parts)
+
+
+def days(progress: Sequence[Progress]) -> str:
+    parts = []
+    for place, day in enumerate(progress):
+        x, height = 34 + 64 * place, 0.8 * day.right_percent
+        parts += [f'<rect x="{x - 24}" y="{100 - height:.0f}" width="48" height="{height:.0f}" fill="{theme.RIGHT}"/>']
+        parts += [_text(x, 94 - height, f"{day.right_percent} %"), _text(x, 116, day.label)]
+    return _svg(460, 122, "Right notes", parts)
 
 
 def curves(

@@ -2,23 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple, TypeVar
 
-from rtviolin_engine.played import PlayedNote
+from rtviolin.formats.takes import TakeFile, read_events
+from rtviolin_engine.instrument import Instrument
+from rtviolin_engine.judging.marks import Mark
+from rtviolin_engine.judging.review import Review, review
+from rtviolin_engine.judging.standards import Standard
+from rtviolin_engine.played import NoteCollector, PlayedNote
 from rtviolin_engine.score import Score
-from rtviolin_ui.theme import IN_TUNE_CENTS
 
 Key = TypeVar("Key", bound=Hashable)
 _TEMPO_NOTES = 8
-_SLIP_CENTS = 40  # what a wrong, missing or extra note counts for, beside one out of tune
+PITCHED = ("right", "sharp", "flat", "open")
 
 
 @dataclass
 class Take:
     name: str
     notes: list[PlayedNote]
+    review: Review = field(default_factory=Review)
+    audio: Path | None = None
+    started: datetime = datetime.min
 
     def right_notes(self) -> list[tuple[int, PlayedNote]]:
         """Each with its index in the score."""
@@ -29,46 +38,55 @@ class Take:
         ]
 
 
+def read_played_take(take: TakeFile, score: Score | None, instrument: Instrument, standard: Standard) -> Take:
+    notes = NoteCollector().take_all(read_events(take.events))
+    return Take(
+        take.audio.name, notes, review(notes, score, instrument, standard, take.beats), take.audio, take.started
+    )
+
+
 class BarFigures(NamedTuple):
-    number: int
+    name: str
     notes: int
     slips: int
+    out_of_tune: int
     mean_cents_off: float
 
     @property
     def trouble(self) -> float:
-        return self.mean_cents_off + _SLIP_CENTS * self.slips / (self.notes + 2)
+        return (2 * self.slips + self.out_of_tune) / (self.notes + 2)
 
 
-def cents_by(notes: Sequence[PlayedNote], key: Callable[[PlayedNote], Key]) -> dict[Key, list[float]]:
+def cents_by(marks: Sequence[Mark], key: Callable[[Mark], Key]) -> dict[Key, list[float]]:
     groups = defaultdict(list)
-    for note in notes:
-        groups[key(note)].append(note.cents)
+    for mark in marks:
+        if mark.verdict in PITCHED:
+            groups[key(mark)].append(mark.cents)
     return groups
 
 
-def in_tune_percent(notes: Sequence[PlayedNote]) -> float:
-    return 100 * mean(abs(note.cents) <= IN_TUNE_CENTS for note in notes) if notes else 0.0
+def in_tune_percent(marks: Sequence[Mark]) -> float:
+    pitched = [mark.verdict in ("right", "open") for mark in marks if mark.verdict in PITCHED]
+    return 100 * mean(pitched) if pitched else 0.0
 
 
 def hardest_bars(take: Take, score: Score) -> list[BarFigures]:
-    cents, slips, counts = defaultdict[int, list[float]](list), defaultdict[int, int](int), defaultdict[int, int](int)
-    played = {note.match.index for note in take.notes if note.match}
-    last: int | None = None
-    for note in take.notes:
-        if note.match and note.match.index is not None:
-            for skipped in (
-                range(last + 1, note.match.index) if last is not None and note.match.index - last < 4 else ()
-            ):
-                slips[score.bar_and_beat(score.notes[skipped].quarter)[0]] += skipped not in played
-            last = note.match.index
-        if last is not None and note.match:
-            bar = score.bar_and_beat(score.notes[last].quarter)[0]
-            counts[bar] += 1
-            slips[bar] += note.match.verdict != "right"
-            cents[bar] += [abs(note.cents)] * (note.match.verdict == "right")
-    bars = [BarFigures(bar, count, slips[bar], mean(cents[bar] or [0])) for bar, count in counts.items()]
-    return sorted(bars, key=lambda bar: -bar.trouble)
+    """A note that we did not hear is not held against the player."""
+    groups = defaultdict(list)
+    for mark in take.review.marks:
+        if mark.quarter is not None and mark.verdict != "unsure":
+            groups[score.bar_name(mark.quarter).removeprefix("bar ")].append(mark)
+    bars = [
+        BarFigures(
+            name,
+            len(marks),
+            sum(mark.verdict in ("wrong", "extra") for mark in marks),
+            sum(mark.verdict in ("sharp", "flat") for mark in marks),
+            mean([abs(mark.cents) for mark in marks if mark.verdict in PITCHED] or [0]),
+        )
+        for name, marks in groups.items()
+    ]
+    return sorted((bar for bar in bars if bar.trouble), key=lambda bar: -bar.trouble)
 
 
 def tempo_curve(take: Take, score: Score) -> list[tuple[float, float]]:

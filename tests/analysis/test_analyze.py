@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import mido
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 import soundfile
 
 from rtviolin.formats.audio import Recording
-from tests.helpers import command, csv_rows, hanging_notes, hear, melody, pitches_in
+from tests.helpers import command, csv_rows, hanging_notes, hear, melody, musicxml, pitches_in
 
 PITCHES = [62, 66, 69, 74]
 
@@ -81,6 +82,24 @@ def test_no_input_and_no_older_result_is_ever_lost(take, tmp_path):
     assert (tmp_path / "old.csv").read_text() == "older result"
     assert "Cannot write" in command("analyze", take, "--csv", tmp_path / "no" / "folder.csv").stderr
     assert not list(tmp_path.glob(".*.part"))
+
+
+def test_a_folder_of_recordings_with_movements(tmp_path):
+    (folder := tmp_path / "phone").mkdir()
+    for name in ("take 10.flac", "take 2.ogg"):
+        soundfile.write(folder / name, melody([55, 75], 0.5), 32000)
+    (folder / "notes.txt").write_text("not a recording")
+    end = '<barline location="right"><bar-style>light-heavy</bar-style></barline>'
+    text = musicxml("C5 D5 E5 F5", "G5 F5 E5 C5" + end, "G3 E5 D5 C5", "B4 A4 G4 G4" + end)
+    (score := tmp_path / "a.xml").write_text(
+        text.replace('number="3"', 'number="1"').replace('number="4"', 'number="2"')
+    )
+    result = command("analyze", folder, "--score", score, "--movement", 2, "--csv", tmp_path / "a.csv")
+    rows = csv_rows(tmp_path / "a.csv")
+    assert (result.returncode, [Path(row["file"]).name for row in rows[::2]]) == (0, ["take 2.ogg", "take 10.flac"])
+    assert list(rows[0])[17:] == ["score_index", "file", "string_heard", "slurred", "movement", "bar"]
+    assert (rows[0]["string_heard"], rows[0]["movement"]) == ("1", "2")
+    assert "no movement 9" in command("analyze", folder, "--score", score, "--movement", 9).stderr
 
 
 def test_the_demo_needs_no_device_and_says_that_it_is_synthetic():

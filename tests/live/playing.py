@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.rig import RATE_HZ, wait_until
-from tests.helpers import melody
+from tests.helpers import melody, musicxml
 
 LONG_NOTE = melody([71], 25, RATE_HZ, vibrato_cents=20)
 
@@ -29,3 +29,8 @@ def plays_on(rig, live):
     wait_until(lambda: [m.note for m in note_ons(player)][-2:] == [62, 69], lambda: f"the notes: {live.err}")
     assert live.stop() == 0
     return "".join(live.err)
+
+
+def study(folder, name="a", bars=3):
+    (path := folder / f"{name}.musicxml").write_text(musicxml(*["D4 F4 B4 C5"] * bars, title=name), "utf-8")
+    return path

@@ -13,8 +13,8 @@ from benchmarks.rig import RATE_HZ, free_udp_port, wait_until
 from rtviolin.formats import choices
 from rtviolin.outputs.osc import osc_message
 from rtviolin_ui import theme
-from tests.helpers import SCALE, VIOLIN, command, melody, musicxml, write_midi
-from tests.live.playing import LONG_NOTE, play, plays_on
+from tests.helpers import SCALE, VIOLIN, command, melody, write_midi
+from tests.live.playing import LONG_NOTE, play, plays_on, study
 
 pytestmark = pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")
 _COUNT_PIXELS = """
@@ -57,21 +57,14 @@ def test_remembered_choices_are_used_and_a_stale_one_is_passed_over(rig, tmp_pat
     assert "gone.profile" in plays_on(rig, live)
 
 
-def study(folder, name="a", bars=3):
-    (path := folder / f"{name}.musicxml").write_text(musicxml(*["D4 F4 B4 C5"] * bars, title=name), "utf-8")
-    return path
-
-
 def test_a_window_that_dies_comes_back_with_its_state(rig, tmp_path):
     hand, live = rig.start_screen().hand(), rig.live()
     hand.choose_file(study(tmp_path, "Gavotte"), "Piece", "Open")
     hand.choose("Settings", "Tuning", "Just")
-    hand.until("window.score_view is not None and window.state.temperament == 'Just'")
+    hand.until("window.practice.score_view is not None and window.state.tuning[0] == 'Just'")
     play(rig, melody([62, 65.5, 71, 72, 62, 66], 0.5, RATE_HZ), midi_source="").wait()
-    hand.until("len(window.state.verdicts) == 6")
-    shown = (
-        "window.windowTitle(), window.state.run, window.state.verdicts, window.state.place, window.practice.isVisible()"
-    )
+    hand.until("len(window.state.board.marks) == 6")
+    shown = "window.windowTitle(), (s := window.state).run, s.board.marks, s.place, window.practice.isVisible()"
     before = hand(shown)
     os.kill(live.child_with("libQt6Widgets"), signal.SIGKILL)
     live.says("opening again")
@@ -83,7 +76,7 @@ def test_two_hundred_scores_open_in_a_row(rig, tmp_path):
     hand, live = rig.start_screen().hand(), rig.live("--midi", "virtual")
     player, window = play(rig, melody(SCALE * 40, 0.15, RATE_HZ)), hand("__import__('os').getpid()")
     for number in range(200):
-        hand(f"window.toolbar.open_score({str(study(tmp_path, f'study {number}', 1))!r})")
+        hand(f"window.toolbar.piece.open_score({str(study(tmp_path, f'study {number}', 1))!r})")
         hand.until(f"window.windowTitle().startswith('study {number} ')")
     assert hand("__import__('os').getpid()") == window
     player.leave()
@@ -100,10 +93,10 @@ def test_a_display_joins_during_a_note_and_follows_a_reset(rig, tmp_path):
     assert {"B4", "1"} <= set(hand("words()"))
     player.leave()
     play(rig, melody([62, 65, 71, 72], 0.5, RATE_HZ), midi_source="").wait()
-    hand.until("{0, 1, 3} <= set(window.state.verdicts)")
+    hand.until("{0, 1, 3} <= set(window.state.board.marks)")
     with socket.socket(type=socket.SOCK_DGRAM) as sender:
         sender.sendto(osc_message("/rtviolin/control/reset", []).dgram, ("127.0.0.1", control))
-    hand.until("not window.state.verdicts")
+    hand.until("not window.state.board.marks")
     assert display.stop() == 0
 
 

@@ -1,5 +1,5 @@
+import os
 import shutil
-import subprocess
 
 import lxml.html
 import pytest
@@ -36,19 +36,27 @@ def folder(tmp_path_factory):
 
 
 def table(page, heading, take=0):
-    found = page.xpath("//section[starts-with(h2, $heading)]//table" if heading else "//table", heading=heading)[take]
+    found = page.xpath("//section[starts-with(h2, $heading)]//table", heading=heading)[take]
     return [[cell.text_content() for cell in row] for row in found.xpath("tr[td]")]
 
 
 def test_two_takes_side_by_side(folder):
     page = lxml.html.fromstring((folder / "r.html").read_text("utf-8"))
     assert page.findtext(".//h1") == TITLE
-    assert not page.xpath("//script | //*[@src] | //link[not(starts-with(@href, 'data:'))]")
-    assert table(page, "") == [
-        ["a.wav", "0:06", "12", "100 %", "0", "♩ = 120"],
-        [NAME, "0:07", "12", "92 %", "1", "♩ = 100"],
+    assert len(page.xpath("//script")) == 1
+    assert all(address.startswith("data:") for address in page.xpath("//@src | //link/@href"))
+    assert page.xpath("//h2/text()")[:2] == ["What to work on", "Hear it back"]
+    assert "You played F♯5 for F5" in page.xpath("string(//button[@class='advice'])")
+    assert [head.get("class") for head in page.xpath("//details[@open]//*[@data-start]")][4:7] == [
+        "played right",
+        "played sharp",
+        "played wrong",
     ]
-    assert table(page, "Bars", 1)[0][:3] == ["2", "4", "1"]
+    assert table(page, "Takes") == [
+        ["a.wav", "0:06", "12", "100 %", "0", "♩ = 120"],
+        [NAME, "0:07", "12", "91 %", "1", "♩ = 100"],
+    ]
+    assert table(page, "Bars")[0][:4] == ["2", "4", "1", "1"]
     _, _, rate, width = table(page, "Vibrato")[0]
     assert (float(rate.split()[0]), int(width.split()[0])) == (pytest.approx(5.8, abs=0.3), pytest.approx(20, abs=5))
     assert len(page.xpath("//section[h2='Every note']//figure")) == 24
@@ -69,14 +77,36 @@ def test_a_report_needs_neither_a_score_nor_notes(tmp_path, sound):
     assert ("notes a minute" if sound.any() else "No notes were heard") in (tmp_path / "r.html").read_text("utf-8")
 
 
+CLICKS = """
+const take = document.querySelector("details[open]"), player = take.querySelector("audio");
+const note = take.querySelectorAll(".played")[5];
+const wait = async (until) => { while (!until()) await new Promise((done) => setTimeout(done, 10)); };
+const click = (target) => target.dispatchEvent(new MouseEvent("click", { bubbles: true }));
+(async () => {
+  await wait(() => player.readyState > 2);
+  take.querySelector("input").click();
+  click(note);
+  const from = player.currentTime;
+  await wait(() => player.currentTime > from + 0.1 && note.classList.contains("now"));
+  const advice = document.querySelector(".advice");
+  click(advice);
+  player.currentTime = Number(advice.dataset.end);
+  await wait(() => player.currentTime < Number(advice.dataset.start) + 0.5);
+  console.log(`HEARD ${from.toFixed(1)} ${player.playbackRate} ${player.duration.toFixed(0)} ${document.title}`);
+})();
+"""
+
+
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
-def test_it_opens_in_a_browser_without_errors(folder):
-    options = "--headless --no-sandbox --disable-gpu --disable-background-networking --enable-logging=stderr --dump-dom"
-    result = subprocess.run(
-        ["chromium", *options.split(), f"--user-data-dir={folder / 'browser'}", (folder / "r.html").as_uri()],
-        capture_output=True,
-        text=True,
-        timeout=120,
+def test_in_a_browser_a_note_plays_and_advice_loops(folder, bare_rig):
+    page = (folder / "r.html").read_text("utf-8")
+    (folder / "clicked.html").write_text(page.replace("</body>", f"<script>{CLICKS}</script></body>"), "utf-8")
+    options = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+    options += " --disable-component-update --enable-logging=stderr --autoplay-policy=no-user-gesture-required"
+    options += " --no-sandbox" * (os.geteuid() == 0)
+    browser = bare_rig.run(
+        "chromium", *options.split(), f"--user-data-dir={folder / 'browser'}", (folder / "clicked.html").as_uri()
     )
-    assert "&lt;script&gt;é&lt;/script&gt; &amp; co</h1>" in result.stdout
-    assert "CONSOLE" not in result.stderr
+    browser.says("CONSOLE")
+    (line,) = [line for line in browser.err if "CONSOLE" in line]
+    assert f"HEARD 3.2 0.5 8 {TITLE}" in line

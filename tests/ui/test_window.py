@@ -1,25 +1,42 @@
 """The real window under Xvfb, fed by the real engine."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QPushButton
 
 import rtviolin
 from benchmarks.display import SameProcess
 from benchmarks.rig import Rig
 from rtviolin.live.owner import Owner
+from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
-from rtviolin_engine.events import Fingering
+from rtviolin_engine.events import Fingering, NoteOn
 from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.judging.bars import Bars
 from rtviolin_engine.judging.temperaments import offset_cents
 from rtviolin_engine.status import Status
+from rtviolin_engine.tuner import Reading
 from rtviolin_ui import theme
 from rtviolin_ui.fingerboard import Fingerboard
-from rtviolin_ui.messages import Choice, Choose, Devices, GoToBar, Panic, Piece, RunState
+from rtviolin_ui.messages import (
+    Choice,
+    Choose,
+    Devices,
+    GoToBar,
+    LoopBars,
+    NextString,
+    Panic,
+    Piece,
+    Prompt,
+    RunState,
+    SetFinger,
+    Tuned,
+)
 from rtviolin_ui.painting import Painted
 from rtviolin_ui.window import Window
 from tests.helpers import VIOLIN, melody, musicxml, write_midi
@@ -62,7 +79,7 @@ def colours(widget):
 
 def perform(window, pitches, score=None, until=None):
     """With `until`, the last note still sounds."""
-    window.owner.open(Piece(score, Config()))
+    window.owner.open(piece_of(score, Config()))
     engine = rtviolin.Engine(RATE_HZ, score)
     events = engine.process(melody(pitches, 0.4)[:until]) + ([] if until else engine.flush())
     window.state.status = Status(events[-1].time)
@@ -78,7 +95,7 @@ def study(tmp_path, *bars, **options):
 def test_the_stage_shows_the_note_that_sounds(window, tmp_path):
     perform(window, [*PITCHES, 62, 65.2], study(tmp_path, BAR, BAR, BAR), -16000)
     assert {"F4", "D", "2", "1", "+20¢", "bar 2   beat 2", "détaché"} <= set(words(window))
-    assert [spot[:4] for spot in window.findChild(Fingerboard).showing()[:3]] == [
+    assert [spot[:4] for spot in window.stage.findChild(Fingerboard).showing()[:3]] == [
         ("D", 3, 2, 0),
         ("A", 2, 1, 1),
         ("A", 3, 2, 2),
@@ -86,10 +103,16 @@ def test_the_stage_shows_the_note_that_sounds(window, tmp_path):
     assert theme.string_colour(VIOLIN, "D") in colours(window.stage.children()[1])
 
 
-def test_an_uncertain_string_looks_uncertain(window):
+def test_a_heard_string_and_an_assumed_one_look_different(window):
     perform(window, [72], until=-16000)
-    window.owner.hear([Fingering(0.5, 1, "D", 4, 3, 0.5, False)])
-    assert "D?" in words(window)
+    board = window.stage.findChild(Fingerboard)
+    for heard, label, is_filled in (
+        ((0.3, 0.4, 0.3, 0), "string assumed", False),
+        ((0, 0.9, 0.1, 0), "string heard", True),
+    ):
+        window.owner.hear([Fingering(0.5, 1, "D", 4, 3, 0.95, False, heard)])
+        assert label in words(window)
+        assert [spot.sure for spot in board.showing()] == [is_filled]
 
 
 def test_the_strip_turns_into_a_warning(window):
@@ -110,24 +133,25 @@ def test_the_score_gets_a_cursor_and_marks_and_takes_clicks(window, tmp_path, en
     window.owner.choose(Choice.VIEW, "practice")
     perform(window, [62, 65.3, 70.7, 72, 62, 66, 71, 72], score)
     assert {"▲", "▼", "✕"} <= set(words(window))
-    view = window.score_view
+    view = window.practice.score_view
     assert type(view).__name__ == ("Sheet" if engraved else "PianoRoll")
-    assert [bar for box, bar in view.bar_boxes if box.contains(view.cursor_box.center())] == [2]
+    assert [bar.number for box, bar in view.bar_boxes if box.contains(view.cursor_box.center())] == [2]
     QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.bar_boxes[2][0].center().toPoint())
-    assert window.asked == [GoToBar(3)]
-    assert {theme.string_colour(VIOLIN, string) for string in "DA"} <= colours(window.trace)
+    assert window.asked == [GoToBar(3, 1)]
+    assert theme.RIGHT in colours(view) or "✓" in view.words
+    assert theme.DIM in colours(window.practice.trace)
 
 
 def test_the_page_turns_before_the_player_needs_it(window, tmp_path):
     score = study(tmp_path, *[BAR] * 60, title="Études <1> & 2")
     window.owner.choose(Choice.VIEW, "practice")
-    window.owner.open(Piece(score, Config()))
+    window.owner.open(piece_of(score, Config()))
     engine = rtviolin.Engine(RATE_HZ, score)
     for bar in range(1, 59):
         window.owner.hear(engine.go_to_bar(bar))
         words(window)
-        assert {bar, bar + 2} <= {number for _, number in window.score_view.bar_boxes}
-    assert window.score_view.first_line > 3
+        assert {bar, bar + 2} <= {each.number for _, each in window.practice.score_view.bar_boxes}
+    assert window.practice.score_view.first_line > 3
     assert window.windowTitle().startswith("Études <1> & 2")
 
 
@@ -147,3 +171,50 @@ def test_keys_and_menus_only_ask_and_the_window_shows_the_answer(window):
 def test_tunings():
     assert [round(offset_cents(name, "A", 73)) for name in ("Equal", "Pythagorean", "Just")] == [0, 8, -14]
     assert [round(offset_cents("Pythagorean", "D", pitch)) for pitch in VIOLIN.open_pitches] == [-4, -2, 0, 2]
+
+
+def test_a_pickup_a_printed_sharp_and_a_slur_are_named_as_a_player_would(window, tmp_path):
+    sharp = "<note><pitch><step>d</step><alter>1</alter><octave>5</octave></pitch><duration>1</duration></note>"
+    text = (
+        musicxml(sharp, BAR)
+        .replace(">d<", ">D<")
+        .replace('number="1"', 'number="0"')
+        .replace('number="2"', 'number="1"')
+    )
+    (tmp_path / "a.xml").write_text(text)
+    perform(window, [75], rtviolin.load_score(tmp_path / "a.xml"), -16000)
+    assert "D♯5" in words(window)
+    assert any(word.startswith("pickup") for word in words(window))
+    window.owner.hear([NoteOn(1.0, 2, 62, 80, "D", 0, 1, slurred=True)])
+    assert "slurred" in words(window)
+
+
+def test_the_page_zooms_takes_a_selection_and_offers_fingers(window, tmp_path):
+    window.owner.choose(Choice.VIEW, "practice")
+    window.owner.open(piece_of(study(tmp_path, *[BAR] * 60), Config()))
+    view, counts = window.practice.score_view, []
+    for zoom in ("160", "100"):
+        window.owner.choose(Choice.ZOOM, zoom)
+        words(window)
+        counts.append(len(view.bar_boxes))
+    assert counts[0] < 0.6 * counts[1]
+    QTest.mousePress(view, Qt.MouseButton.LeftButton, pos=view.bar_boxes[3][0].center().toPoint())
+    QTest.mouseRelease(view, Qt.MouseButton.LeftButton, pos=view.bar_boxes[1][0].center().toPoint())
+    actions = window.practice.finger_menu(2).actions()
+    assert next(action.text() for action in actions if action.isChecked()).startswith("Finger 1 on the A string")
+    next(action for action in actions if action.text().startswith("Finger 3 on the D string")).trigger()
+    assert window.asked == [LoopBars(Bars(1, 2, 4)), SetFinger(2, 3, 3)]
+
+
+def test_the_tuner_says_which_way_to_turn(window):
+    window.owner.choose(Choice.VIEW, "tune")
+    window.take(Tuned(442.0, (Reading(0, -200.0), Reading(1, 1.0))))
+    assert {"tune up", "−200 cents: use the peg", "in tune"} <= set(words(window))
+
+
+def test_calibration_shows_where_the_note_lies(window):
+    window.owner.change(replace(window.owner.state, prompt=Prompt("Play E4", "", (1, 2, 1))))
+    assert [spot[:3] for spot in window.calibration.findChild(Fingerboard).showing()] == [("D", 2, 1)]
+    (button,) = [each for each in window.findChildren(QPushButton) if each.text() == "Next string" and each.isVisible()]
+    button.click()
+    assert window.asked == [NextString()]

@@ -8,7 +8,6 @@ from PySide6.QtGui import QColor, QPainter
 from rtviolin_engine.fingering.hands import FINGER, POSITION, STOP, STRING, hands_for
 from rtviolin_ui import theme
 from rtviolin_ui.painting import Painted, around, pen
-from rtviolin_ui.state import SURE_CONFIDENCE
 
 _NUT, _END = 0.115, 0.96
 
@@ -16,20 +15,19 @@ _NUT, _END = 0.115, 0.96
 class Spot(NamedTuple):
     string: str
     stop: int
-    finger: int
+    finger: int | None
     ahead: int  # 0 for a note that sounds
-    sure: bool
+    sure: bool  # a note that sounds was heard on this string, and not only assumed to be
 
 
 class Fingerboard(Painted):
     """The nut is on the left and the highest string on top. Stops crowd together as they do on the instrument."""
 
     def showing(self) -> list[Spot]:
-        hands = [
-            (note.pitch, note.hand, 0, note.confidence >= SURE_CONFIDENCE)
-            for note in self.state.notes.values()
-            if note.sounding
-        ]
+        if (prompt := self.state.run.prompt) and prompt.target:
+            string, stop, finger = prompt.target
+            return [Spot(self.state.instrument.strings[string], stop, finger if stop else 0, 0, True)]
+        hands = [(note.pitch, note.hand, 0, note.is_heard) for note in self.state.notes.values() if note.sounding]
         spots: dict[tuple[str, int], Spot] = {}
         for pitch, hand, ahead, sure in [*hands, *((s.pitch, s, i, True) for i, s in enumerate(self.state.coming, 1))]:
             if hand and hand.string in self.state.instrument.strings:
@@ -80,6 +78,6 @@ class Fingerboard(Painted):
             painter.setPen(Qt.PenStyle.NoPen if solid else pen(colour, size * 0.13, dashed=not spot.sure))
             painter.setBrush(QColor(colour if solid else theme.BACKGROUND))
             painter.drawEllipse(centre, size, size)
-            self.write(
-                painter, around(centre, size * 1.4, size), str(spot.finger), theme.BACKGROUND if solid else colour
-            )
+            if spot.finger is not None:
+                box = around(centre, size * 1.4, size)
+                self.write(painter, box, str(spot.finger), theme.BACKGROUND if solid else colour)

@@ -1,13 +1,22 @@
 """What crosses a thread or a pipe in a live run: requests to the session, and news from it. None of it can change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from rtviolin_engine.events import Event
+from rtviolin_engine.fingering.hands import Hand
+from rtviolin_engine.judging.bars import Bars
 from rtviolin_engine.judging.marks import Mark
+from rtviolin_engine.judging.passes import Pass
+from rtviolin_engine.judging.review import Progress, Review
+from rtviolin_engine.judging.standards import STRICTNESS, Standard
+from rtviolin_engine.judging.temperaments import KEYS, TEMPERAMENTS
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.status import Status
+from rtviolin_engine.tuner import Reading
+
+VIEWS = ("tune", "practice", "review", "stage")
 
 
 class Choice(StrEnum):
@@ -15,14 +24,19 @@ class Choice(StrEnum):
 
     INPUT = "input"
     CHANNEL = "channel"
+    SPEAKER = "speaker"
     MIDI = "midi"
     SCORE = "score"
     PART = "part"
+    LEVEL = "level"
+    VIOLIN = "violin"
     PROFILE = "profile"
     A4 = "a4"
     TEMPERAMENT = "temperament"
     KEY = "key"
+    STRICTNESS = "strictness"
     VIEW = "view"
+    ZOOM = "zoom"
     FULL_SCREEN = "full_screen"
 
 
@@ -37,6 +51,15 @@ class Choices:
 
     def having(self, choice: Choice, value: str) -> "Choices":
         return Choices(tuple((dict(self.pairs) | {choice: value}).items()))
+
+    @property
+    def standard(self) -> Standard:
+        temperament, key = self[Choice.TEMPERAMENT], self[Choice.KEY]
+        return Standard(
+            STRICTNESS.get(self[Choice.STRICTNESS], STRICTNESS["normal"]),
+            temperament if temperament in TEMPERAMENTS else None,
+            KEYS.index(key) if key in KEYS else None,
+        )
 
 
 # Requests, from the window, OSC control and signals. live/session.py obeys them.
@@ -62,8 +85,76 @@ class GoToBar:
 
 
 @dataclass(frozen=True)
+class LoopBars:
+    bars: Bars | None
+
+
+@dataclass(frozen=True)
+class SetFinger:
+    """Of one of the score's notes. `string` counts from the highest. No finger leaves it to the plan again."""
+
+    index: int
+    finger: int | None
+    string: int | None = None
+
+
+@dataclass(frozen=True)
+class SaveFingering:
+    path: str
+
+
+@dataclass(frozen=True)
+class SetDrone:
+    pitch: int | None
+
+
+@dataclass(frozen=True)
+class SetMetronome:
+    is_on: bool
+    bpm: int
+
+
+@dataclass(frozen=True)
+class Record:
+    wanted: bool
+
+
+@dataclass(frozen=True)
+class TakeClosed:
+    path: str
+
+
+@dataclass(frozen=True)
+class OpenTake:
+    path: str
+
+
+@dataclass(frozen=True)
+class PlayTake:
+    """The take that is open. With no start, stop playing."""
+
+    start_seconds: float | None
+    speed: float = 1.0
+
+
+@dataclass(frozen=True)
+class SaveReview:
+    path: str
+
+
+@dataclass(frozen=True)
 class Calibrate:
     wanted: bool
+
+
+@dataclass(frozen=True)
+class NextString:
+    pass
+
+
+@dataclass(frozen=True)
+class ForgetViolin:
+    pass
 
 
 @dataclass(frozen=True)
@@ -86,15 +177,22 @@ class WindowDied:
     had_opened: bool
 
 
-Request = Choose | ListDevices | GoToBar | Calibrate | Panic | Quit | WindowOpened | WindowDied
+Request = (
+    Choose | ListDevices | GoToBar | LoopBars | SetFinger | SaveFingering | SetDrone | SetMetronome
+    | Record | TakeClosed | OpenTake | PlayTake | SaveReview | Calibrate | NextString | ForgetViolin
+    | Panic | Quit | WindowOpened | WindowDied
+)  # fmt: skip
 
 # News, for the window. window.py shows it.
 
 
 @dataclass(frozen=True)
 class Prompt:
+    """A step of calibration, or its verdict."""
+
     text: str
     detail: str = ""
+    target: tuple[int, int, int | None] | None = None  # string from the lowest, stop and finger
 
 
 @dataclass(frozen=True)
@@ -103,13 +201,50 @@ class RunState:
 
     choices: Choices = Choices()
     compiled_share: float = 1.0
-    prompt: Prompt | None = None  # during calibration
+    prompt: Prompt | None = None
+    recent_scores: tuple[str, ...] = ()
+    violins: tuple[str, ...] = ()
+    drone: int | None = None
+    metronome: SetMetronome = SetMetronome(False, 80)
+    loop: Bars | None = None
+    passes: tuple[Pass, ...] = ()
+    is_recording: bool = False
+    takes_folder: str = ""
+    takes: tuple[tuple[str, str], ...] = ()  # the piece's, each with its path and a label; the newest first
+    take: str = ""  # the one under review
+    playback: PlayTake = PlayTake(None)
 
 
 @dataclass(frozen=True)
 class Piece:
+    """`hands` is the plan: one for each of the score's notes."""
+
     score: Score | None
     settings: EngineSettings
+    hands: tuple[Hand, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    review: Review = field(default_factory=Review)
+    progress: tuple[Progress, ...] = ()
+
+
+@dataclass(frozen=True)
+class Playing:
+    seconds: float  # into the take
+
+
+@dataclass(frozen=True)
+class Beat:
+    in_bar: int  # from 1
+    is_counting_in: bool
+
+
+@dataclass(frozen=True)
+class Tuned:
+    a4_hz: float
+    readings: tuple[Reading, ...]
 
 
 @dataclass(frozen=True)
@@ -136,7 +271,8 @@ class Notice:
     text: str
 
 
-News = RunState | Piece | Heard | Marked | Status | Devices | Notice
+Update = RunState | Heard | Marked | Status | Reviewed | Playing | Beat | Tuned | Devices | Notice
+News = Piece | Update
 
 # For the outputs and the recorder, beside Heard and Status. live/dispatch.py delivers them.
 
@@ -157,3 +293,8 @@ class Sound:
 
     samples: bytes
     lost_samples: int = 0
+
+
+@dataclass(frozen=True)
+class Ticked:
+    seconds: float  # on the engine's clock, as a note played with the tick would be heard

@@ -1,8 +1,10 @@
 """What all the painted views share."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QBoxLayout, QLabel, QPushButton, QSizePolicy, QStackedWidget, QWidget
 
 from rtviolin_ui import theme
 from rtviolin_ui.state import State
@@ -64,6 +66,51 @@ class Painted(QWidget):
         left = box.left() + align * (box.width() - metrics.horizontalAdvance(text))
         painter.drawText(QPointF(left, box.center().y() + metrics.capHeight() / 2), text)
         self.words.append(text)
+
+
+class Slot(QStackedWidget):
+    """Shows the widget that it holds, or else the one that it was made with."""
+
+    def __init__(self, otherwise: QWidget) -> None:
+        super().__init__()
+        self.addWidget(otherwise)
+
+    def hold(self, widget: QWidget | None) -> None:
+        if held := self.widget(1):
+            self.removeWidget(held)
+            held.setParent(None)
+            held.deleteLater()
+        if widget:
+            self.setCurrentIndex(self.addWidget(widget))
+
+
+def stack(*parts: tuple[QWidget, int], across: bool = False, margin: int = 0) -> QWidget:
+    """Widgets with their shares of the room. One with no share takes what it needs."""
+    widget = QWidget()
+    layout = QBoxLayout(QBoxLayout.Direction.LeftToRight if across else QBoxLayout.Direction.TopToBottom, widget)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(margin)
+    for part, share in parts:
+        if share:
+            along, other = QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred
+            part.setSizePolicy(*((along, other) if across else (other, along)))
+        layout.addWidget(part, share)
+    return widget
+
+
+def label(text: str = "", style: str = "") -> QLabel:
+    """Its text is never taken for markup. `style` names a rule of the window's style sheet."""
+    widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+    widget.setObjectName(style)
+    return widget
+
+
+def button(text: str, act: Callable[[], object]) -> QPushButton:
+    """It never takes the focus, so that the keys go on meaning what they did."""
+    widget = QPushButton(text)
+    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    widget.clicked.connect(lambda _=False: act())
+    return widget
 
 
 def pen(colour: str, width: float, dashed: bool = False) -> QPen:

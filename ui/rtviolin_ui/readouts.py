@@ -5,21 +5,20 @@ from PySide6.QtGui import QColor, QPainter
 
 from rtviolin_ui import theme
 from rtviolin_ui.painting import Painted, around, pen
-from rtviolin_ui.state import SURE_CONFIDENCE, intonation
 
 _NEEDLE_CENTS = 50
 _SURE_OF_PLACE = 0.4
 
 
 class NoteReadout(Painted):
-    """The last note stays, dimmed. An uncertain string gets a question mark and a dotted line for its solid one."""
+    """The last note stays, dimmed. A string that was only assumed is fainter, says so, and has a dotted line."""
 
     def showing(self) -> tuple[str, str, str, str, bool, bool]:
         if not (note := self.state.newest):
-            return "–", "–", "–", "–", False, True
-        name, sure = theme.printed_name(note.pitch), note.confidence >= SURE_CONFIDENCE
+            return "–", "–", "–", "–", False, False
+        name, sure = note.name, note.is_heard
         if not (hand := note.hand):
-            return name, "?", "?", "?", note.sounding, True
+            return name, "?", "?", "?", note.sounding, False
         return name, hand.string, str(hand.finger), str(hand.position or "½"), note.sounding, sure
 
     def draw(self, painter: QPainter) -> None:
@@ -28,7 +27,11 @@ class NoteReadout(Painted):
         painter.setOpacity(level)
         self.write(painter, self.box(0.025, 0.14, 0.38, 0.68), name, theme.TEXT)
         for column, (label, value) in enumerate(
-            (("string", string + "?" * (not sure)), ("finger", finger), ("position", position))
+            (
+                ("string" + {True: " heard", False: " assumed"}[sure] * string.isalnum(), string),
+                ("finger", finger),
+                ("position", position),
+            )
         ):
             left = 0.44 + 0.18 * column
             painter.setOpacity(level * (1.0 if sure else 0.6))
@@ -52,9 +55,8 @@ class Needle(Painted):
         def at(value: float) -> QPointF:
             return scale.center() + QPointF(scale.width() / 2 * min(max(value / _NEEDLE_CENTS, -1), 1), 0)
 
-        painter.fillRect(
-            around(at(0), scale.width() * theme.IN_TUNE_CENTS / _NEEDLE_CENTS, scale.height()), QColor(theme.PANEL)
-        )
+        note, room = self.state.newest, self.state.run.choices.standard.strictness.room_cents
+        painter.fillRect(around(at(0), scale.width() * room / _NEEDLE_CENTS, scale.height()), QColor(theme.PANEL))
         for tick in range(-_NEEDLE_CENTS, _NEEDLE_CENTS + 1, 10):
             painter.fillRect(
                 around(at(tick), 3, scale.height() * (0.45 if tick else 1.3)), QColor(theme.LINE if tick else theme.DIM)
@@ -63,7 +65,7 @@ class Needle(Painted):
         if cents is None:
             self.write(painter, self.box(0.85, 0.36, 0.11, 0.28), "sharp", theme.DIM, bold=False, align=0)
             return
-        colour = theme.TEXT if intonation(cents) == "right" else theme.OFF_PITCH
+        colour = theme.TEXT if note and self.state.verdict_now(note) == "right" else theme.OFF_PITCH
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colour))
         painter.drawRoundedRect(around(at(cents), self.width() * 0.014, self.height() * 0.9), 6, 6)
@@ -73,11 +75,9 @@ class Needle(Painted):
 class PlaceReadout(Painted):
     def showing(self) -> tuple[str, str, bool]:
         place, note = self.state.place, self.state.newest
-        technique = ""
-        if note and (heard := note.technique):
-            technique = theme.TECHNIQUE_NAMES.get(heard.technique, heard.technique) + " · vibrato" * heard.vibrato
+        technique = note.stroke if note else ""
         sure = bool(place and place.confidence > _SURE_OF_PLACE)
-        return f"bar {place.bar}{'?' * (not sure)}   beat {int(place.beat)}" if place else "", technique, sure
+        return f"{self.state.place_name}{'?' * (not sure)}   beat {int(place.beat)}" if place else "", technique, sure
 
     def draw(self, painter: QPainter) -> None:
         place, technique, sure = self.showing()

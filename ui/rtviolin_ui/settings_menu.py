@@ -6,31 +6,37 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu, QWidget
 
 from rtviolin_engine.judging.temperaments import KEYS, TEMPERAMENTS
 from rtviolin_ui.menus import Ask, ChoiceMenu
-from rtviolin_ui.messages import Calibrate, Choice, Choose, Devices, ListDevices, RunState
+from rtviolin_ui.messages import Calibrate, Choice, Choose, Devices, ForgetViolin, ListDevices, RunState
 
-_NO_DEVICE = {Choice.INPUT: "Default", Choice.MIDI: "Off"}
+_NO_DEVICE = {Choice.INPUT: "Default", Choice.SPEAKER: "Default", Choice.MIDI: "Off"}
 
 
 class SettingsMenu(QMenu):
     def __init__(self, parent: QWidget, ask: Ask, has_engine: bool) -> None:
         super().__init__("Settings", parent)
-        self._ask, self.menus = ask, dict[Choice, ChoiceMenu]()
+        self._ask, self.menus, self._violins = ask, dict[Choice, ChoiceMenu](), tuple[str, ...]()
+        self._add("Marks", Choice.STRICTNESS, {"gentle": "Gentle", "": "Normal", "strict": "Strict"})
+        self._add("Tuning", Choice.TEMPERAMENT, {"": "Any good one"} | {name: name for name in TEMPERAMENTS})
+        self._add("Key", Choice.KEY, {"": "From the score"} | {name: name for name in KEYS})
         if has_engine:
-            self._add_devices("Microphone", Choice.INPUT)
-            self._add("Channel", Choice.CHANNEL, {"": "1"} | {str(number): str(number) for number in range(2, 9)})
-            self._add_devices("MIDI", Choice.MIDI)
-            self.addSeparator()
-            violin = self._add("Violin", Choice.PROFILE, {"": "Built-in"})
-            violin.addAction("Open a profile…", self._open_profile)
-            violin.addAction("Calibrate", partial(ask, Calibrate(True)))
-            violin.addAction("Stop calibrating", partial(ask, Calibrate(False)))
             pitches = {"": "Follow my A"} | {hz: f"{hz} Hz" for hz in ("415", "440", "441", "442", "443")}
             self._add("A", Choice.A4, pitches).addAction("Other…", self._type_a4)
-        self._add("Tuning", Choice.TEMPERAMENT, {"": "Equal"} | {name: name for name in TEMPERAMENTS[1:]})
-        self._add("Key", Choice.KEY, {name: name for name in KEYS})
+            violin = self._add("Violin", Choice.VIOLIN, {})
+            violin.addAction("Another violin…", self._name_violin)
+            violin.addAction("Calibrate", partial(ask, Calibrate(True)))
+            violin.addAction("Open a profile…", self._open_profile)
+            violin.addAction("Forget what was learned", partial(ask, ForgetViolin()))
+            self.addSeparator()
+            self._add_devices("Microphone", Choice.INPUT)
+            self._add("Channel", Choice.CHANNEL, {"": "1"} | {str(number): str(number) for number in range(2, 9)})
+            self._add_devices("Loudspeaker", Choice.SPEAKER)
+            self._add_devices("MIDI", Choice.MIDI)
         self.addSeparator()
 
     def show_state(self, state: RunState) -> None:
+        if state.violins != self._violins and Choice.VIOLIN in self.menus:
+            self._violins = state.violins
+            self.menus[Choice.VIOLIN].offer({name: name for name in state.violins})
         for choice, menu in self.menus.items():
             menu.show_chosen(state.choices[choice])
 
@@ -44,6 +50,11 @@ class SettingsMenu(QMenu):
     def _add_devices(self, title: str, choice: Choice) -> None:
         menu = self._add(title, choice, {"": _NO_DEVICE[choice]})
         menu.aboutToShow.connect(partial(self._ask, ListDevices(choice)))
+
+    def _name_violin(self) -> None:
+        name, accepted = QInputDialog.getText(self, "Another violin", "Its name:")
+        if accepted and name.strip():
+            self._ask(Choose(Choice.VIOLIN, name.strip()))
 
     def _open_profile(self) -> None:
         if path := QFileDialog.getOpenFileName(self, "Open a profile", "", "Profiles (*.profile);;All files (*)")[0]:

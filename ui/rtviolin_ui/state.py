@@ -1,32 +1,37 @@
 """What the views draw: the events so far, boiled down."""
 
+import time
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from statistics import median
+from statistics import fmean
 
-from rtviolin_engine.events import Event, Expression, Fingering, NoteOff, NoteOn, Place, Suggestion, Technique
-from rtviolin_engine.fingering.hands import Hand
-from rtviolin_engine.instrument import Instrument
-from rtviolin_engine.judging.temperaments import KEYS, TEMPERAMENTS, offset_cents
-from rtviolin_engine.pitch import to_pitch
-from rtviolin_engine.score import Score
+from rtviolin_engine.events import Event, Expression, Fingering, Match, NoteOff, NoteOn, Place, Suggestion, Technique
+from rtviolin_engine.judging.advice import printed
+from rtviolin_engine.judging.intonation import InTune, in_tune
+from rtviolin_engine.judging.marks import Board, Mark
+from rtviolin_engine.judging.temperaments import KEYS
+from rtviolin_engine.pitch import note_name, to_pitch
+from rtviolin_engine.played import stroke_name
+from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.status import Status
-from rtviolin_ui.messages import Choice, RunState
-from rtviolin_ui.theme import IN_TUNE_CENTS
+from rtviolin_ui.messages import Beat, Choice, Marked, Piece, Reviewed, RunState, Tuned
 
 TRACE_SECONDS = 8.0
-SURE_CONFIDENCE = 0.7
+ZOOMS = (60, 80, 100, 125, 160, 200)  # in percent
 _KEPT_NOTES = 200
 _NEEDLE_POINTS = 22  # about one cycle of vibrato
 _ORPHAN_SECONDS = 0.5
+_TIMED_NOTES = 6
 
 
 @dataclass
 class ShownNote:
     pitch: int
-    hand: NoteOn | Fingering | None = None  # None if the display joined during the note
-    confidence: float = 0.0
+    name: str  # spelled as printed
+    hand: NoteOn | Fingering | None = None  # None if its note-on was lost on the way
+    is_heard: bool = False  # its string; or else that is only assumed
+    is_slurred: bool = False
     technique: Technique | None = None
     sounding: bool = True
     curve: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=1200))  # time and cents
@@ -35,33 +40,23 @@ class ShownNote:
     def string(self) -> str | None:
         return self.hand.string if self.hand else None
 
-
-@dataclass(frozen=True)
-class Page:
-    """A score as it is shown. `hands` is the plan, one for each of its notes."""
-
-    instrument: Instrument = field(default_factory=Instrument)
-    score: Score | None = None
-    hands: tuple[Hand, ...] = ()
-    musicxml: str | None = None
+    @property
+    def stroke(self) -> str:
+        has_vibrato = bool(self.technique and self.technique.vibrato)
+        return stroke_name(self.technique, self.is_slurred) + " · vibrato" * has_vibrato
 
 
 class State:
     def __init__(self) -> None:
-        self.run, self.status = RunState(), Status()
-        self.verdicts: dict[int, str] = {}  # by index in the score
-        self.start_over(Instrument())
+        self.run, self.status, self.board, self.reviewed = RunState(), Status(), Board(), Reviewed()
+        self.piece, self.tuned = Piece(None, EngineSettings()), Tuned(440.0, ())
+        self.beat, self.beat_since = Beat(0, False), 0.0
+        self.playing_seconds = 0.0
+        self.recent_marks: dict[int, Mark] = {}
+        self.start_over(self.piece)
 
-    @property
-    def temperament(self) -> str:
-        return chosen if (chosen := self.run.choices[Choice.TEMPERAMENT]) in TEMPERAMENTS else "Equal"
-
-    @property
-    def key(self) -> str:
-        return chosen if (chosen := self.run.choices[Choice.KEY]) in KEYS else "D"
-
-    def start_over(self, instrument: Instrument) -> None:
-        self.instrument, self.now = instrument, 0.0
+    def start_over(self, piece: Piece) -> None:
+        self.piece, self.instrument, self.now = piece, piece.settings.instrument, 0.0
         self.notes: dict[int, ShownNote] = {}
         self.place: Place | None = None
         self.coming: list[Suggestion] = []
@@ -71,13 +66,63 @@ class State:
         latest = list(self.notes.values())[-6:]
         return next((note for note in reversed(latest) if note.sounding), latest[-1] if latest else None)
 
-    def cents_off(self, note: ShownNote, points: int = _NEEDLE_POINTS) -> float:
-        recent = [cents for _, cents in list(note.curve)[-points:]] or [0.0]
-        return median(recent) - offset_cents(self.temperament, self.key, note.pitch)
+    @property
+    def zoom(self) -> float:
+        return next((zoom for zoom in ZOOMS if str(zoom) == self.run.choices[Choice.ZOOM]), 100) / 100
+
+    @property
+    def tonic(self) -> int | None:
+        """The score's, at the player's place."""
+        return self.piece.score.key_at(self.place.quarter if self.place else 0).tonic if self.piece.score else None
+
+    @property
+    def tuning(self) -> tuple[str, str]:
+        """The temperament and the key of the trace's grid."""
+        standard = self.run.choices.standard
+        tonic = self.tonic if standard.tonic is None else standard.tonic
+        return standard.temperament or "Equal", "D" if tonic is None else KEYS[tonic]
+
+    @property
+    def place_name(self) -> str:
+        if not (place := self.place):
+            return ""
+        has_movements = place.movement > 1 or bool(self.piece.score and len(self.piece.score.movements) > 1)
+        return f"mvt {place.movement}, " * has_movements + (f"bar {place.bar}" if place.bar else "pickup")
+
+    @property
+    def timed_marks(self) -> list[Mark]:
+        return [mark for mark in self.recent_marks.values() if mark.late_seconds is not None][-_TIMED_NOTES:]
+
+    def name_of(self, pitch: int) -> str:
+        score, quarter = self.piece.score, self.place.quarter if self.place else 0.0
+        named = (note.name for note in reversed(self.notes.values()) if note.pitch == pitch)
+        return printed(score.name_at(quarter, pitch)) if score else next(named, printed(note_name(pitch)))
+
+    def in_tune(self, note: ShownNote) -> InTune:
+        return in_tune(note.pitch, self.tonic, self.run.choices.standard)
+
+    def cents_off(self, note: ShownNote) -> float:
+        return fmean([cents for _, cents in list(note.curve)[-_NEEDLE_POINTS:]] or [0.0]) - self.in_tune(note).aim
+
+    def verdict_now(self, note: ShownNote) -> str:
+        allowed = self.in_tune(note)
+        return allowed.verdict(self.cents_off(note) + allowed.aim)
+
+    def mark(self, marked: Marked) -> None:
+        if marked.afresh:
+            self.board.clear()
+            self.recent_marks = {}
+        self.board.take(marked.marks)
+        self.recent_marks = dict(
+            [*(self.recent_marks | {mark.id: mark for mark in marked.marks}).items()][-_KEPT_NOTES:]
+        )
+
+    def tick(self, beat: Beat) -> None:
+        self.beat, self.beat_since = beat, time.monotonic()
 
     def show(self, status: Status) -> None:
         if status.time < self.now - 2:  # the engine was started again
-            self.start_over(self.instrument)
+            self.start_over(self.piece)
         self.status, self.now = status, max(self.now, status.time)
         for note in self.notes.values():  # a note-off can get lost on a network
             note.sounding &= not note.curve or self.now - note.curve[-1][0] < _ORPHAN_SECONDS
@@ -91,7 +136,8 @@ class State:
             elif isinstance(event, Suggestion):
                 self.coming = [*(old for old in self.coming[-15:] if old.time == event.time), event]
             elif isinstance(event, NoteOn):
-                self._add(event.id, ShownNote(event.pitch, event, 1.0))
+                name = printed(event.name or note_name(event.pitch))
+                self._add(event.id, ShownNote(event.pitch, name, event, is_slurred=event.slurred))
             else:
                 self._update(event)
 
@@ -103,18 +149,18 @@ class State:
 
     def _update(self, event: Event) -> None:
         if isinstance(event, Expression) and event.id not in self.notes and event.hz > 0:
-            self._add(event.id, ShownNote(round(to_pitch(event.hz, self.status.a4_hz) - event.cents / 100)))
+            pitch = round(to_pitch(event.hz, self.status.a4_hz) - event.cents / 100)
+            self._add(event.id, ShownNote(pitch, self.name_of(pitch)))
         if not (note := self.notes.get(getattr(event, "id", -1))):
             return
         if isinstance(event, Expression):
             note.curve.append((event.time, event.cents))
         elif isinstance(event, Fingering):
-            note.hand, note.confidence = event, event.confidence
+            note.hand, note.is_heard = event, event.is_heard(self.instrument)
         elif isinstance(event, Technique):
             note.technique = event
         elif isinstance(event, NoteOff):
             note.sounding = False
-
-
-def intonation(cents: float) -> str:
-    return "sharp" if cents > IN_TUNE_CENTS else "flat" if cents < -IN_TUNE_CENTS else "right"
+        elif isinstance(event, Match) and event.index is not None and self.piece.score:
+            # Only the score can say that a note begins a slur.
+            note.is_slurred |= any(each.slurred for each in self.piece.score.notes[event.index + 1 : event.index + 2])

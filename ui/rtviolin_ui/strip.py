@@ -35,20 +35,6 @@ class Strip(Painted):
         self.write(painter, self.box(0.36, 0.34, 0.62, 0.32), facts, theme.DIM, bold=False, align=1)
 
 
-class Prompt(Painted):
-    """What to play next, during calibration."""
-
-    background = theme.PANEL
-    text = detail = ""
-
-    def showing(self) -> tuple[str, str]:
-        return self.text, self.detail
-
-    def draw(self, painter: QPainter) -> None:
-        self.write(painter, self.box(0.03, 0.18, 0.94, 0.34), self.text, theme.OFF_PITCH)
-        self.write(painter, self.box(0.03, 0.72, 0.94, 0.12), self.detail, theme.TEXT, bold=False)
-
-
 class Compiling(Painted):
     """How far the first start has come."""
 

@@ -1,4 +1,4 @@
-"""The last seconds of pitch, on a grid of the chosen tuning."""
+"""The last seconds of pitch, on a grid of the chosen tuning. A note has its string's colour only if that was heard."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -8,7 +8,6 @@ from rtviolin_ui import theme
 from rtviolin_ui.state import TRACE_SECONDS, State
 
 _LEAST_SEMITONES = 9
-_LABEL_PIXELS = 15
 
 
 class PitchTrace(pg.PlotWidget):
@@ -21,7 +20,6 @@ class PitchTrace(pg.PlotWidget):
         self.hideButtons()
         self.hideAxis("bottom")
         self.getAxis("left").setTextPen(theme.DIM)
-        self.getAxis("left").setWidth(48)
         self.setXRange(-TRACE_SECONDS, 0.1, padding=0)
         self._span, self._laid_out = (66, 78), tuple[object, ...]()
 
@@ -32,7 +30,9 @@ class PitchTrace(pg.PlotWidget):
         for note in self.state.notes.values():
             if note.curve and note.curve[-1][0] > now - TRACE_SECONDS:
                 points = np.array([*list(note.curve)[::2], (np.nan, np.nan)])
-                pieces.setdefault(note.string, []).append(points * (1, 0.01) + (-now, note.pitch))
+                pieces.setdefault(note.string if note.is_heard else None, []).append(
+                    points * (1, 0.01) + (-now, note.pitch)
+                )
         for string in {*pieces, *self.curves}:
             if string not in self.curves:
                 colour = theme.string_colour(self.state.instrument, string)
@@ -41,7 +41,7 @@ class PitchTrace(pg.PlotWidget):
             self.curves[string].setData(*np.concatenate(pieces.get(string, [np.zeros((0, 2))])).T)
         if pieces:
             self._follow(np.concatenate([piece[:-1, 1] for each in pieces.values() for piece in each]))
-        if self._laid_out != (layout := (self._span, self.state.temperament, self.state.key, self.height())):
+        if self._laid_out != (layout := (self._span, self.state.tuning, self.state.tonic, self.height())):
             self._laid_out = layout
             self._lay_out()
 
@@ -58,14 +58,14 @@ class PitchTrace(pg.PlotWidget):
 
     def _lay_out(self) -> None:
         low, high = self._span
-        lines = {
-            pitch: pitch + offset_cents(self.state.temperament, self.state.key, pitch) / 100
-            for pitch in range(low, high + 1)
-        }
+        lines = {pitch: pitch + offset_cents(*self.state.tuning, pitch) / 100 for pitch in range(low, high + 1)}
         self._grid.setData(np.tile([-TRACE_SECONDS, 0.1], len(lines)), np.repeat(list(lines.values()), 2))
-        room = self.height() / len(lines) / _LABEL_PIXELS
+        (font := self.font()).setPixelSize(max(11, self.height() // 18))
+        self.getAxis("left").setTickFont(font)
+        self.getAxis("left").setWidth(4 * font.pixelSize())
+        room = self.height() / len(lines) / (1.25 * font.pixelSize())
         named = range(12) if room > 1 else (0, 2, 5, 7, 9) if room > 0.45 else (2, 9)
         self.getAxis("left").setTicks(
-            [[(at, theme.printed_name(pitch)) for pitch, at in lines.items() if pitch % 12 in named]]
+            [[(at, self.state.name_of(pitch)) for pitch, at in lines.items() if pitch % 12 in named]]
         )
         self.setYRange(low - 0.5, high + 0.5, padding=0)

@@ -68,7 +68,9 @@ def _times(count: int) -> str:
 def _open_strings(marks: Sequence[Mark], instrument: Instrument) -> Iterator[_Finding]:
     """One piece of advice for all of them, and always the first."""
     if out := [mark for mark in marks if mark.verdict == "open"]:
-        typical = [sorted(each, key=lambda m: m.cents)[len(each) // 2] for each in _grouped(out, lambda m: m.pitch).values()]
+        typical = [
+            sorted(each, key=lambda m: m.cents)[len(each) // 2] for each in _grouped(out, lambda m: m.pitch).values()
+        ]
         remarks = ". ".join(tuning_remark(mark, instrument) for mark in typical)
         yield _Finding(float("inf"), f"Tune first. {remarks}, heard {_times(len(out))}.", out)
 
@@ -115,7 +117,9 @@ def _timing(marks: Sequence[Mark]) -> Iterator[_Finding]:
             ms = 1e3 * abs(median(mark.late_seconds or 0 for mark in off))
             text = f"You {verb}: {ms:.0f} ms {side} the metronome, on {len(off)} notes of {len(with_beat)}."
             yield _Finding(len(off) / 2, text, off)
-    worst = max((free[i : i + 16] for i in range(0, len(free), 4)), key=lambda run: sum(bool(m.timing) for m in run), default=[])
+    worst = max(
+        (free[i : i + 16] for i in range(0, len(free), 4)), key=lambda run: sum(bool(m.timing) for m in run), default=[]
+    )
     if len(off := [mark for mark in worst if mark.timing]) >= max(_LEAST_TIMES + 1, 0.4 * len(worst)):
         ms = 1e3 * median(abs(mark.late_seconds or 0) for mark in off)
         text = f"The rhythm is uneven: {len(off)} notes of {len(worst)} are about {ms:.0f} ms off your own tempo."
@@ -126,7 +130,9 @@ def _hardest_bars(marks: Sequence[Mark], score: Score, told: set[int]) -> Iterat
     faults = [mark for mark in marks if mark.verdict in FAULTS and mark.quarter is not None and mark.id not in told]
     if faults:
         bars = densest(score, [mark.quarter or 0 for mark in faults], 2)
-        within = [m for m in marks if m.quarter is not None and score.bar_at(m.quarter) in bars and m.verdict != "unsure"]
+        within = [
+            m for m in marks if m.quarter is not None and score.bar_at(m.quarter) in bars and m.verdict != "unsure"
+        ]
         if len(off := [mark for mark in within if mark.verdict in FAULTS]) > 1:
             yield _Finding(0, f"Practise slowly where {len(off)} notes of {len(within)} were off.", off)
 
@@ -143,6 +149,10 @@ def _placed(finding: _Finding, marks: Sequence[Mark], score: Score | None) -> Ad
     start = end = marks.index(next(filter(is_within, finding.marks)))
     while start and is_within(marks[start - 1]) and (marks[start - 1].quarter or 0) <= (marks[start].quarter or 0):
         start -= 1
-    while end + 1 < len(marks) and is_within(marks[end + 1]) and (marks[end + 1].quarter or 0) >= (marks[end].quarter or 0):
+    while (
+        end + 1 < len(marks)
+        and is_within(marks[end + 1])
+        and (marks[end + 1].quarter or 0) >= (marks[end].quarter or 0)
+    ):
         end += 1
     return Advice(finding.text, names_of(score, quarters), bars, marks[start].start_seconds, marks[end].end_seconds)

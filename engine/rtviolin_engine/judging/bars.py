@@ -40,6 +40,8 @@ def names_of(score: Score, quarters: Iterable[float]) -> str:
     for movement in sorted({movement for movement, _ in places[:_NAMED_BARS]}):
         numbers = [number for each, number in places[:_NAMED_BARS] if each == movement]
         printed = [str(number) for number in numbers if number]
-        words = ["the pickup"] * (0 in numbers) + [f"bar{'s' * (len(printed) > 1)} {', '.join(printed)}"] * bool(printed)
+        words = ["the pickup"] * (0 in numbers) + [f"bar{'s' * (len(printed) > 1)} {', '.join(printed)}"] * bool(
+            printed
+        )
         groups.append(f"movement {movement}, " * (len(score.movements) > 1) + " and ".join(words))
     return "; ".join(groups) + f" and {len(places) - _NAMED_BARS} more" * (len(places) > _NAMED_BARS)

@@ -49,7 +49,9 @@ class Marker:
         self._notes.pop(note.on.id, None)
         self._notes[note.on.id] = note
         if len(self._notes) > _KEPT_NOTES:
-            oldest = next((n for n in self._notes.values() if n.end_seconds is not None), next(iter(self._notes.values())))
+            oldest = next(
+                (n for n in self._notes.values() if n.end_seconds is not None), next(iter(self._notes.values()))
+            )
             del self._notes[oldest.on.id]
             self._marks.pop(oldest.on.id, None)
 
@@ -112,7 +114,9 @@ class Marker:
         fraction = score.bar_and_beat(mark.quarter)[1] % 1 if score and mark.quarter is not None else None
         if (late := late_for_the_beat(mark.start_seconds, fraction, self.beats)) is not None:
             room, mark = strictness.beat_seconds, replace(mark, with_metronome=True)
-        elif mark.quarter is not None and (run := late_for_the_run([*onsets.items(), (mark.quarter, mark.start_seconds)])):
+        elif mark.quarter is not None and (
+            run := late_for_the_run([*onsets.items(), (mark.quarter, mark.start_seconds)])
+        ):
             late, room = run[0], max(self.standard.least_uneven_seconds, strictness.uneven_share * run[1])
         else:
             return mark

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from statistics import median
 
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.judging.advice import Advice, advise
@@ -44,6 +45,19 @@ def review(
     marker.beats = beats
     marks = sorted({mark.id: mark for note in notes for mark in marker.take_note(note)}.values(), key=lambda m: m.id)
     return Review(tuple(marks), tuple(advise(marks, score, instrument, standard)))
+
+
+def by_note(marks: Iterable[Mark]) -> list[tuple[str, int, int, int]]:
+    """Each note's name, its median in cents, how often it was played and how often marked; the most marked first."""
+    groups = defaultdict(list)
+    for mark in marks:
+        if mark.verdict in ("right", "sharp", "flat", "open"):
+            groups[mark.name].append(mark)
+    rows = [
+        (name, round(median(m.cents for m in each)), len(each), sum(m.verdict in ("sharp", "flat") for m in each))
+        for name, each in groups.items()
+    ]
+    return sorted(rows, key=lambda row: (-row[3], -abs(row[1])))
 
 
 def progress(takes: Iterable[tuple[datetime, tuple[int, int]]]) -> tuple[Progress, ...]:

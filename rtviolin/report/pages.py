@@ -1,30 +1,24 @@
-"""A score as the window shows it: the player's part alone, fingered, with an id on each note."""
+"""A score as it is shown: the player's part alone, fingered, with an id on each note."""
 
 from lxml import etree
 
 from rtviolin.api import plan_fingering
 from rtviolin.formats.marks import choose_marks, marked
 from rtviolin.formats.xml_document import measures_by_part, numbered_notes
-from rtviolin_engine.fingering.hands import Hand
-from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.score import Score
-from rtviolin_ui.engraving import NOTE_ID
+from rtviolin_engine.settings import EngineSettings
 from rtviolin_ui.messages import Piece
-from rtviolin_ui.state import Page
+from rtviolin_ui.notation import NOTE_ID
 
 
-def page_for(piece: Piece, engraves: bool = True) -> Page:
-    score, instrument = piece.score, piece.settings.instrument
-    if score is None:
-        return Page(instrument)
-    hands = plan_fingering(score, None, piece.settings)
-    return Page(instrument, score, tuple(hands), to_engrave(score, hands, instrument) if engraves else None)
+def piece_of(score: Score | None, settings: EngineSettings) -> Piece:
+    return Piece(score, settings, tuple(plan_fingering(score, None, settings)) if score else ())
 
 
-def to_engrave(score: Score, hands: list[Hand], instrument: Instrument) -> str | None:
-    if score.musicxml is None:
+def to_engrave(piece: Piece) -> str | None:
+    if not (score := piece.score) or score.musicxml is None:
         return None
-    root = marked(score, choose_marks(score, dict(enumerate(hands)), instrument, every_note=False))
+    root = marked(score, choose_marks(score, dict(enumerate(piece.hands)), piece.settings.instrument, every_note=False))
     for source, note in enumerate(numbered_notes(root, score.part_index)):
         note.set("id", NOTE_ID.format(source))
     ours = measures_by_part(root)[score.part_index][0]

@@ -1,0 +1,106 @@
+"""The practice loop in the real window, on a real JACK server."""
+
+import os
+import signal
+from itertools import groupby
+
+import numpy as np
+import pytest
+
+import rtviolin
+from benchmarks.rig import RATE_HZ, wait_until
+from rtviolin.formats import choices
+from rtviolin.formats.takes import takes_in
+from tests.helpers import hear, melody, of_type, pitches_in
+from tests.live.playing import play, study
+
+BAR = [62, 65, 71, 72]
+
+
+def bars(*pitches, seconds=0.5):
+    return melody([pitch for bar in pitches for pitch in bar], seconds, RATE_HZ)
+
+
+def test_open_record_stop_click_a_note_hear_it_and_loop_a_bar(rig, tmp_path):
+    hand, receiver = rig.start_screen().hand(), rig.receiver()
+    live = rig.live("--osc", receiver.address, "--a4", 440)
+    hand.choose_file(study(tmp_path, "Gavotte"), "Piece", "Open")
+    hand.until("window.practice.isVisible() and window.practice.score_view is not None")
+    hand.click("● Record")
+    hand.sees("■ Stop")
+    play(rig, bars(*[[62, 64.65, 71, 72]] * 3), midi_source="").leave_when_done()
+    hand.until("len(window.state.board.marks) == 12")
+    hand.click("■ Stop")
+    hand.sees("by 35 cents, 3 times of 3.")
+    (take,) = takes_in(tmp_path / "music" / "rtviolin")
+    assert take.title == "Gavotte" and hand.sees(str(take.path.parent))
+
+    hand.click("Half speed")
+    hand.until("window.state.run.playback.speed == 0.5")
+    hand("click_note(window.review.score_view, 0)")
+    speaker, notes_before = rig.loop_back(), len(receiver.arguments("note_on"))
+    hand("click_note(window.review.score_view, 2)")
+    hand.until("window.review.score_view.index in (2, 3)")
+    notes = of_type(hear(rig.tap(speaker, 3), RATE_HZ), "note_on")
+    assert "".join(chr(note.pitch) for note in notes) in "".join(map(chr, BAR * 3))
+    assert notes[2].time - notes[1].time == pytest.approx(1.0, abs=0.1)
+    assert hand("window.review.score_view.index") > 3
+    assert len(receiver.arguments("note_on")) == notes_before  # the take was not mistaken for playing
+
+    hand("click_at(window.review.cards[0], QPointF(20, 20))")
+    hand.sees("Looping bars 1 to 3")
+    hand("drag_over(window.practice.score_view, 2, 2)")
+    hand.sees("Looping bar 2")
+    play(rig, np.r_[np.zeros(RATE_HZ), bars([62, 64.6, 71.4, 72], [62, 64.6, 71, 72], BAR)], midi_source="")
+    hand.until("[(each.right, each.judged) for each in window.state.run.passes] == [(2, 4), (3, 4), (4, 4)]")
+    assert {"2/4", "3/4", "4/4"} <= set(hand("words()"))
+    assert hand("window.state.place.bar") == 2
+
+    hand.click("Review")
+    hand("click('Save as a web page')", waits=False)
+    hand.until(f"answer_dialog({str(tmp_path / 'page.html')!r})")
+    hand.sees("Saved")
+    assert "3 times of 3" in (tmp_path / "page.html").read_text("utf-8")
+    assert live.stop() == 0
+    assert choices.recent_scores() == (str(tmp_path / "Gavotte.musicxml"),)
+
+
+def test_drone_and_metronome_looped_back_under_a_take_then_the_loudspeaker_is_lost(rig, tmp_path):
+    hand, receiver = rig.start_screen().hand(), rig.receiver()
+    choices.remember("speaker", "Bose")
+    live = rig.live("--osc", receiver.address, "--score", study(tmp_path))
+    hand.click("Metronome")
+    hand.sees('The loudspeaker "Bose" is missing')
+    hand.choose("Settings", "Loudspeaker", "Default")
+    player = play(rig, np.r_[np.zeros(8 * RATE_HZ), bars(BAR, BAR, BAR)], midi_source="")
+    hand.choose("Drone", "D string")
+    hand.click("Metronome")
+    hand.sees("count in")
+    speaker = rig.loop_back()
+    assert pitches_in(hear(rig.tap(speaker, 1), RATE_HZ))[:1] == [62]  # so it would make notes
+    player.wait()
+    assert [pitch for pitch, _ in groupby(note[2] for note in receiver.arguments("note_on"))] == BAR * 3
+    assert receiver.arguments("status")[-1][7] == pytest.approx(440, abs=1)
+    hand.until("[mark.with_metronome for mark in window.state.timed_marks] == [True] * 6")
+    os.kill(live.child_with("libavfilter"), signal.SIGKILL)
+    hand.sees("The loudspeaker is lost")
+    player.leave()
+    play(rig, melody([53], 3, RATE_HZ), midi_source="")
+    hand.click("Tune")
+    hand.sees("use the peg")
+
+
+def test_a_teachers_finger_is_planned_around_remembered_and_saved_in_a_copy(rig, tmp_path):
+    score, hand = study(tmp_path), rig.start_screen().hand()
+    original, live = score.read_bytes(), rig.live("--score", score)
+    hand.until("window.practice.score_view is not None")
+    hand("[a.trigger() for a in window.practice.finger_menu(2).actions() if a.text().startswith('Finger 3 on the D')]")
+    hand.until("[(h.string, h.finger) for h in window.state.piece.hands[2:4]] == [('D', 3), ('D', 4)]")
+    hand.choose("Piece", "Level", "Advanced")
+    hand.until("window.state.piece.settings.fingering.level == 'advanced'")
+    hand.choose_file(tmp_path / "fingered.musicxml", "Piece", "Save with")
+    hand.sees("Saved")
+    saved = rtviolin.load_score(tmp_path / "fingered.musicxml").notes[2]
+    assert (saved.finger, saved.string, score.read_bytes()) == (3, 3, original)
+    assert live.stop() == 0
+    wait_until(lambda: any(key.startswith("fingers") for key in choices.remembered()), "the finger")

@@ -1,0 +1,72 @@
+"""MusicXML as lines of music in SVG, for the window and the review's page."""
+
+import re
+
+import verovio
+from lxml import etree
+
+NOTE_ID = "rtviolin-{}"
+SVG = "{http://www.w3.org/2000/svg}"
+FINGER_COLOUR = "#0061a8"
+_PAGE_WIDTH = 2000
+_OPTIONS = {
+    "adjustPageHeight": True, "systemMaxPerPage": 1, "header": "none", "footer": "none",
+    "pageMarginTop": 14, "pageMarginBottom": 6, "pageMarginLeft": 40, "pageMarginRight": 30, "spacingStaff": 8,
+    "spacingSystem": 0, "fingeringScale": 0.85, "smuflTextFont": "none",
+}  # fmt: skip
+_MUSIC_GLYPHS = re.compile("[\ue000-\uf8ff]")
+
+
+class Notation:
+    """Notes are found by ids of the form NOTE_ID. `lines` is 0 if the engraver cannot read the score."""
+
+    def __init__(self, musicxml: str, zoom: float = 1.0) -> None:
+        verovio.enableLog(verovio.LOG_OFF)
+        self._toolkit, self.zoom = verovio.toolkit(), zoom
+        self._toolkit.setOptions(_OPTIONS | {"pageWidth": round(_PAGE_WIDTH / zoom)})
+        self.lines: int = self._toolkit.getPageCount() if self._toolkit.loadData(musicxml) else 0
+
+    def set_zoom(self, zoom: float) -> None:
+        self.zoom = zoom
+        self._toolkit.setOptions({"pageWidth": round(_PAGE_WIDTH / zoom)})
+        self._toolkit.redoLayout()
+        self.lines = self._toolkit.getPageCount()
+
+    def line_of(self, source: int) -> int | None:
+        page = self._toolkit.getPageWithElement(NOTE_ID.format(source))
+        return page - 1 if page else None
+
+    def svg(self, line: int) -> etree._Element:
+        """As SVG Tiny, which is all that Qt reads: no nested pictures, no nested text, and no style sheet.
+
+        The head of the note with the id X has the id head-X.
+        """
+        drawn = self._toolkit.renderToSVG(line + 1).encode()
+        root = etree.fromstring(drawn, etree.XMLParser(resolve_entities=False, recover=True))
+        for inner in root.findall(f"{SVG}svg"):
+            inner.tag = f"{SVG}g"
+            root.set("viewBox", inner.attrib.pop("viewBox"))
+        for shape in root.iter(*(SVG + name for name in ("path", "polygon", "polyline", "rect", "ellipse"))):
+            if shape.get("stroke-width"):
+                shape.set("stroke", "black")
+        for text in root.iter(f"{SVG}text"):
+            for span in text.iter(f"{SVG}tspan"):
+                for name in ("x", "y", "font-size", "text-anchor", "font-style", "font-weight"):
+                    if (value := span.get(name)) and text.get(name) in (None, "0px"):
+                        text.set(name, value)
+            words = "".join(span.text or "" for span in text.iter(f"{SVG}tspan") if not len(span))
+            text.text, text[:] = _MUSIC_GLYPHS.sub("♩", words), []
+        for group in root.iter(f"{SVG}g"):
+            if group.get("class") == "notehead" and (note := group.getparent()) is not None:
+                group.set("id", f"head-{note.get('id')}")
+            elif group.get("class") == "fing":
+                group.set("fill", FINGER_COLOUR)
+                group.set("font-weight", "bold")
+        return root
+
+
+def heads_in(element: etree._Element) -> dict[int, etree._Element]:
+    """By ScoreNote.source."""
+    prefix = "head-" + NOTE_ID.format("")
+    named = ((group.get("id", "").removeprefix(prefix), group) for group in element.iter(f"{SVG}g"))
+    return {int(source): group for source, group in named if source.isdecimal() and group.get("class") == "notehead"}
