@@ -12,10 +12,10 @@ import tracemalloc
 from pathlib import Path
 
 import numpy as np
+from rtviolin.display.pages import to_engrave
 
 import rtviolin
 from benchmarks.scoring import print_table
-from rtviolin.display.pages import to_engrave
 from rtviolin_engine.instrument import Instrument
 from rtviolin_ui.engraving import Engraving
 

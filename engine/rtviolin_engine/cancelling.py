@@ -143,7 +143,7 @@ def _cancel_drone(
             partials[_PHASE, k] *= turns[k] * complex(1.0, partials[_DRIFT, k].real)
         left = sound[i] - removed
         state[_LEFT] = max(left**2, state[_LEFT] * (1 - quick / 4)) + 1e-30
-        sound[i] = left * (state[_LEFT] / (state[_LEFT] + _NOTHING_POWER + _NOTHING_SHARE * power)) ** 2
+        sound[i] = left * min(max(state[_LEFT] / (_NOTHING_POWER + _NOTHING_SHARE * power) - 1, 0.0), 1.0)
         state[_WITNESS] += quick * (witness - state[_WITNESS])
         if state[_WITNESS] > max(8 * state[_FLOOR], violin_share * power):
             if state[_WAITING] <= 0:  # the violin began a moment before it was noticed

@@ -8,18 +8,12 @@ from rtviolin.api import plan_fingering
 from rtviolin.formats.audio import Recording
 from rtviolin.formats.files import text_file
 from rtviolin.formats.marks import choose_marks, save_marked
-from rtviolin.formats.takes import read_events
 from rtviolin.notices import notify
 from rtviolin.report.figures import Take
 from rtviolin_engine.events import Fingering
 from rtviolin_engine.fingering.hands import Hand
 from rtviolin_engine.following.alignment import align, recording_chroma
 from rtviolin_engine.pitch import CONCERT_A_HZ
-from rtviolin_engine.played import NoteCollector
-
-
-def take_from(name: str, events: Path) -> Take:
-    return Take(name, list(NoteCollector().take(read_events(events))))
 
 
 def write_heard_fingering(take: Take, job: Job, every_note: bool, destination: Path) -> None:
