@@ -93,7 +93,7 @@ def pitch_figures(stages):
 
 def double_stops(corpus, intervals):
     """Notes of neighbouring strings: their pitches, how much louder the upper one is in decibels, and their sound."""
-    random, notes = np.random.default_rng(0), labelled_notes(corpus)
+    random, notes = np.random.default_rng(0), labelled_notes(corpus)["iowa-violin"]
     pairs = [(a, b) for a in notes for b in notes if b[0] == a[0] + 1 and b[1] - a[1] in intervals]
     for index in random.permutation(len(pairs))[:PAIRS]:
         lower, upper = (np.pad(sound, (0, RATE_HZ))[:RATE_HZ] for _, _, sound in pairs[index])

@@ -1,88 +1,160 @@
-"""Maezawa et al.'s first experiment: strings on the taught violin and on simulated other ones.
+"""Strings of an instrument that the model never met, in measured rooms that it never met.
 
-python -m benchmarks.strings CORPUS
+    python -m benchmarks.strings CORPUS [--minutes 60]
 
-Each violin plays scales up single strings and across the strings, spliced from the labelled notes. The other violins
-are those same notes through other bodies and rooms, so they are far more like the taught one than real ones are.
+The model is fitted to one instrument and asked about the other. Every note that is asked has a pitch that the engine
+was not taught, and that was recorded on several strings. The cello is played three times as fast, which tunes it as a
+violin. Passages are spliced from single notes, so they have no real shifts or slurs.
 """
 
-import sys
+import argparse
+from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy.signal import resample_poly
 
-from benchmarks.scoring import pair, print_table, transcribe
+from benchmarks.scoring import print_table
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.framing import RATE_HZ
-from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.stages import Stages
-from rtviolin_engine.timbre.settings import StringSettings
+from rtviolin_engine.strings.listener import StringSettings
+from rtviolin_engine.strings.profile import Profile
 from training import rooms
-from training.strings import in_room, labelled_notes
+from training.strings import OPEN_PITCHES, fit, heard_notes, in_room, labelled_notes, recordings
 
-NOTE_SECONDS = 0.7
-OPEN_PITCHES = np.array(Instrument().open_pitches)
-
-
-def performance(random, notes):
-    """Runs of eight notes in one position or along one string. Returns the sound, the labels and the strings."""
-    sounds, played = {(string, pitch): sound for string, pitch, sound in notes}, []
-    for _ in range(10):
-        string, stop, along = random.integers(4), random.choice([0, 0, 5, 8]), random.random() < 0.3
-        for step in np.cumsum(random.choice([1, 2, 2], 8)):
-            across = 0 if along else step // 7
-            played.append((string + across, OPEN_PITCHES[string] + stop + step))
-    played, length = [note for note in played if note in sounds], int(NOTE_SECONDS * RATE_HZ)
-    fade = np.minimum(1, np.arange(length)[::-1] / 800)
-    pieces = [
-        np.pad(sounds[note][np.argmax(np.abs(sounds[note]) > 0.1 * sounds[note].max()) :], (0, length))[:length]
-        for note in played
-    ]
-    labels = np.array([(i * NOTE_SECONDS, (i + 1) * NOTE_SECONDS, pitch) for i, (_, pitch) in enumerate(played)])
-    return np.concatenate([piece * fade for piece in pieces]).astype(np.float32), labels, np.array(played)[:, 0]
+RUN_NOTE_SECONDS = 0.5
 
 
-def accuracies(sound, labels, strings, adapt):
-    alone, engines = [], []
-
-    def make_engine(rate_hz, score):
-        def keep(voice):
-            costs = engines[0]._strings.string_costs(voice) + 1e9 * (voice.pitch < OPEN_PITCHES) - 1e-6 * np.arange(4)
-            alone.append((voice.id, costs.argmin()))
-
-        engines.append(Engine(rate_hz, _stages=Stages(on_note_end=keep, strings=StringSettings(adapt=adapt))))
-        return engines[0]
-
-    notes = transcribe(sound, RATE_HZ, None, make_engine)
-    pairs, alone = pair(labels, notes, 0.2), [string for _, string in sorted(alone)]
-    return {
-        "sound alone": [alone[j] == strings[i] for i, j in pairs.items()],
-        "with the HMM": ["GDAE".index(notes[j].string) == strings[i] for i, j in pairs.items()],
-    }
+def is_first_position(note):
+    return note[1] - OPEN_PITCHES[note[0]] < 7
 
 
-def main(corpus):
-    notes, table = labelled_notes(corpus), {}
-    violins = {
-        "taught violin, dry": (0, None),
-        "taught violin, in a room": (0, (0.5, 5, 38)),
-        "other bodies, in a room": (0.8, (0.5, 5, 38)),
-    }
-    for name, (strength, room) in violins.items():
-        right = {}
-        for seed in range(4):
-            random = np.random.default_rng(seed)
-            sound, labels, strings = performance(random, notes)
-            sound = in_room(random, rooms.through(sound, rooms.body(random, strength)), room)
-            right.setdefault("pitch only", []).extend(
-                np.searchsorted(OPEN_PITCHES, labels[:, 2], "right") - 1 == strings
-            )
-            for adapt in (False, True):
-                for method, each in accuracies(sound, labels, strings, adapt).items():
-                    right.setdefault(method + ", adapted" * adapt, []).extend(each)
-        table[name] = {method: 100 * np.mean(each) for method, each in right.items()}
-    print_table(table)
+def shortened(note, seconds):
+    sound = note[2][: int(seconds * RATE_HZ)]
+    return *note[:2], sound * np.minimum(1, np.arange(len(sound))[::-1] / 800)
+
+
+class Trial:
+    """An engine in a room."""
+
+    def __init__(self, model, tail, taught=(), seed=0):
+        profile = Profile(OPEN_PITCHES, tuple(taught), True) if taught else None
+        self.engine = Engine(RATE_HZ, None, profile, _stages=Stages(strings=StringSettings(model=lambda: model)))
+        self.tail, self.random, self._seconds = tail, np.random.default_rng(seed), 0.0
+
+    def play(self, notes, gap_seconds, rest_seconds=0.0):
+        """The last fingering of each note, or None where it was not heard at its pitch."""
+        pieces = [np.pad(sound, (0, int(gap_seconds * RATE_HZ))) for _, _, sound in notes]
+        ends = self._seconds + np.cumsum([len(piece) for piece in pieces]) / RATE_HZ
+        sound = in_room(self.random, np.concatenate(pieces), self.tail)
+        events = self.engine.process(sound) + (self.engine.skip(int(rest_seconds * RATE_HZ)) if rest_seconds else [])
+        self._seconds += len(sound) / RATE_HZ + rest_seconds
+        last = {event.id: event for event in events if event.type == "fingering"}
+        found = {
+            (int(np.searchsorted(ends, event.time + 0.05)), event.pitch): last.get(event.id)
+            for event in events[::-1]
+            if event.type == "note_on"
+        }
+        return [found.get((index, pitch)) for index, (_, pitch, _) in enumerate(notes)]
+
+    def ask(self, notes, fold):
+        """For each note of the fold, alone: whether the sound gave its string, how surely, and a guess's chance."""
+        answers = []
+        for note in notes:
+            rivals = [string for string, pitch, _ in notes if pitch == note[1]]
+            if note[1] % 4 == fold and len(rivals) > 1:
+                (fingering,) = self.play([note], 0.2, rest_seconds=3)
+                odds = np.array([fingering.heard[string] + 1e-9 for string in rivals]) if fingering else np.zeros(0)
+                right = len(odds) and rivals[odds.argmax()] == note[0]
+                answers.append((right, odds.max() / odds.sum() if len(odds) else 0, 1 / len(rivals)))
+        return answers
+
+    def warm_up(self, notes, fold):
+        tune = [note for note in notes if note[1] % 4 != fold and is_first_position(note)] * 2
+        self.play([tune[index] for index in self.random.permutation(len(tune))], 0.1, rest_seconds=3)
+
+
+def as_version_1(note):
+    """All that such a profile holds."""
+    colour = note.colour
+    old = colour._replace(levels_db=colour.levels_db[:10], noise_shares=(0.0,) * len(colour.levels_db[:10]), texture=())
+    return note._replace(colour=old)
+
+
+def single_figures(notes, model, tails, colours):
+    answers = defaultdict(list)
+    for fold, there in enumerate(tails):
+        taught = [note for note in colours[fold % 2] if note.pitch % 4 != fold]
+        trials = {"stranger": Trial(model, there), "taught": Trial(model, tails[fold % 2], taught)}
+        for name, trial in trials.items():
+            trial.warm_up(notes, fold)
+            answers[name] += trial.ask(notes, fold)
+        answers["first note"] += Trial(model, there).ask(notes, fold)
+        answers["first note, version 1 profile"] += Trial(model, there, [*map(as_version_1, taught)]).ask(notes, fold)
+    right, sureness, guess = 100 * np.mean(answers["stranger"], axis=0)
+    figures = {name: 100 * np.mean(each, axis=0)[0] for name, each in answers.items()}
+    return {"guessing": guess, **figures, "stranger's overconfidence": sureness - right}
+
+
+def run_figures(notes, model, tails, colours):
+    """Whole-tone runs of five along one string, of pitches that were not taught; the final fingering counts."""
+    by_place, right, lowest = {note[:2]: note for note in notes}, [], []
+    for parity in range(2):
+        trial = Trial(model, tails[parity], [note for note in colours[parity] if note.pitch % 2 != parity])
+        runs = [[(string, pitch + 2 * step) for step in range(5)] for string, pitch in by_place if pitch % 2 == parity]
+        runs = [run for run in runs if set(run) <= set(by_place) and run[0][1] >= OPEN_PITCHES[1]]
+        for index in trial.random.permutation(len(runs)):
+            run = runs[index][:: trial.random.choice([1, -1])]
+            answers = trial.play([shortened(by_place[place], RUN_NOTE_SECONDS) for place in run], 0, rest_seconds=3)
+            right += [answer.string == "GDAE"[run[0][0]] for answer in answers if answer]
+            lowest += [is_first_position(place) or place[0] == 3 for place, a in zip(run, answers, strict=True) if a]
+    return {"runs of five, lowest position": 100 * np.mean(lowest), "runs of five, taught": 100 * np.mean(right)}
+
+
+def passage(random, notes):
+    """Twelve notes with a little of their own tuning. A quarter of the passages lie in third position, unannounced."""
+    low = random.choice([0, 0, 0, 5])
+    near = [note for note in notes if low <= note[1] - OPEN_PITCHES[note[0]] < low + 7]
+    chosen = [shortened(near[index], random.uniform(0.3, 0.9)) for index in random.integers(len(near), size=12)]
+    return [(s, p, resample_poly(x, 200, 200 + random.integers(-1, 2)).astype(np.float32)) for s, p, x in chosen]
+
+
+def endurance_figures(notes, model, tails, colours, minutes):
+    """Every note with rivals is asked, but of the belief alone, so that asking teaches nothing."""
+    trial, figures, seconds = Trial(model, tails[0]), {}, 0.0
+
+    def share_right(heard):
+        violin, right = trial.engine._strings._violin, []
+        for string, pitch, colour in heard:
+            if len(rivals := [note.string for note in heard if note.pitch == pitch]) > 1:
+                right.append(max(rivals, key=violin.judge(pitch, colour).log_odds.get) == string)
+        return 100 * np.mean(right)
+
+    for name, until, room in (("1 min", 1, 0), ("5 min", 5, 0), (f"{minutes} min", minutes, 0), ("moved, 1 min", minutes + 1, 1)):
+        trial.tail = tails[room]
+        while seconds < 60 * until:
+            played = [(s, p, rooms.muffle(x, 2500) if room else x) for s, p, x in passage(trial.random, notes)]
+            trial.play(played, 0.03)
+            seconds += sum(len(sound) for *_, sound in played) / RATE_HZ
+        muffled = [(string, pitch, rooms.muffle(sound, 2500)) for string, pitch, sound in notes]
+        figures[f"after {name}"] = share_right(heard_notes(trial.random, muffled, tails[1]) if room else colours[0])
+    return figures
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--minutes", type=int, default=60)
+    arguments = parser.parse_args()
+    takes, tails, columns = recordings(arguments.corpus), rooms.measured(arguments.corpus, "measure"), {}
+    for name, notes in labelled_notes(arguments.corpus).items():
+        model = fit([each for other in takes if other != name for each in takes[other]])
+        given = notes, model, tails, [heard_notes(np.random.default_rng(0), notes, tail) for tail in tails[:2]]
+        columns[name] = single_figures(*given) | run_figures(*given) | endurance_figures(*given, arguments.minutes)
+    print_table({f"{row}, %": {name: columns[name][row] for name in columns} for row in columns[name]})
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

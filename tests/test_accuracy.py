@@ -23,15 +23,6 @@ def test_following(corpus):
     assert min(group["300 ms"] for group in figures.values()) > 93
 
 
-def test_strings_in_a_room(corpus):
-    random = np.random.default_rng(0)
-    heard = [
-        longest_held(transcribe(in_room(random, sound, (0.3, 6, 40)), 32000), "string") == "GDAE"[string]
-        for string, _, sound in labelled_notes(corpus)[::3]
-    ]
-    assert np.mean(heard) > 0.85
-
-
 @pytest.mark.parametrize("technique", ["detache", "spiccato", "pizzicato", "tremolo", "harmonic"])
 def test_technique(corpus, technique):
     files = [row["audio"] for row in rows(corpus / "notes.csv") if row["technique"] == technique][:24:2]

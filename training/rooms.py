@@ -6,6 +6,7 @@ from scipy.signal import lfilter, oaconvolve
 
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.pitch import to_hz
+from training.corpus import read_at_engine_rate, rows
 
 OPEN_STRINGS = (55, 62, 69, 76)
 
@@ -69,6 +70,13 @@ def room(random, reverb_seconds, direct_db):
     return tail.astype(np.float32)
 
 
+def measured(corpus, use="learn"):
+    """The reverberation of the rooms with that use, each of unit energy and with no direct sound."""
+    responses = [read_at_engine_rate(corpus / r["audio"]) for r in rows(corpus / "rooms.csv") if r["use"] == use]
+    tails = [np.r_[np.zeros(48, np.float32), response[48 : 2 * RATE_HZ]] for response in responses]
+    return [tail / np.linalg.norm(tail) for tail in tails]
+
+
 def any_room(random):
     reverb_seconds = log_uniform(random, 0.2, 2.4)
     return room(random, reverb_seconds, random.uniform(-6, 14))
@@ -76,6 +84,11 @@ def any_room(random):
 
 def through(samples, response):
     return oaconvolve(samples, response)[: len(samples)].astype(np.float32)
+
+
+def muffle(samples, corner_hz):
+    pole = np.exp(-2 * np.pi * corner_hz / RATE_HZ)
+    return lfilter([1 - pole], [1, -pole], samples).astype(np.float32)
 
 
 def equalise(random, samples, spread_db=4.0, cutoff_hz=None):

@@ -1,52 +1,130 @@
-"""Build the default string model from the University of Iowa's notes, dry and in simulated rooms.
+"""Fit what holds for the strings of any violin:  python -m training.strings CORPUS
 
-python -m training.strings CORPUS
+It learns from the notes with known strings, in measured rooms. No instrument's own sound is kept: only three laws,
+three trends of texture, and how much instruments, strings and strokes differ.
 """
 
 import sys
+from collections import defaultdict
+from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from rtviolin.analysis.lessons import colours_in
 from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.settings import EngineSettings
+from rtviolin_engine.strings import partials, texture
+from rtviolin_engine.strings.colour import TEXTURES
+from rtviolin_engine.strings.profile import TaughtNote
+from rtviolin_engine.strings.settings import ViolinSettings
+from rtviolin_engine.strings.violin import StringModel
 from training import rooms
 from training.corpus import read_at_engine_rate, rows, save_model
 
-# Reverberation time, direct sound over reverberation in dB, and the note over the noise in dB.
-ROOMS = (None, (0.25, 10, 50), (0.4, 4, 42), (0.6, 6, 34), (1.4, 0, 46))
+OPEN_PITCHES = Instrument().open_pitches
+STROKE_SECONDS = 1.2
+ROOMS = ((0.6, 38), (0.8, 48))  # the reverberation's share, and the note over the noise in decibels
 
 
-def in_room(random, sound, room):
-    if room is None:
-        return sound
-    sound = rooms.through(sound, rooms.room(random, *room[:2]))
-    return sound + random.normal(0, rooms.rms(sound) * rooms.gain(-room[2]), len(sound)).astype(np.float32)
-
-
+@cache
 def labelled_notes(corpus):
-    return [
-        ("GDAE".index(row["string"]), int(row["pitch"]), read_at_engine_rate(corpus / row["audio"]))
-        for row in rows(corpus / "notes.csv")
-        if row["string"]
-    ]
+    """For each instrument: string, pitch and the first part of each note."""
+    notes = defaultdict(list)
+    for row in rows(corpus / "strings.csv"):
+        sound = read_at_engine_rate(corpus / row["audio"])
+        sound = sound[max(0, np.argmax(np.abs(sound) > np.abs(sound).max() / 20) - RATE_HZ // 50) :]
+        sound = sound[: int(STROKE_SECONDS * RATE_HZ)]
+        fade = np.minimum(1, np.linspace(20, 0, len(sound), dtype=np.float32))
+        notes[row["instrument"]].append(("GDAE".index(row["string"]), int(row["pitch"]), sound * fade))
+    return dict(notes)
 
 
-def colour_of(sound, pitch):
-    heard = [note for note in colours_in([sound], RATE_HZ, EngineSettings(), least_steps=2) if note.pitch == pitch]
-    return max(heard, key=lambda note: note.steps).colour if heard else None
+def in_room(random, sound, tail, share=0.7, noise_db=36):
+    """`tail` is a room's reverberation, of unit energy."""
+    sound = rooms.through(np.pad(sound, (0, RATE_HZ // 5)), np.r_[1, share * tail[1:]])
+    return sound + random.normal(0, rooms.rms(sound) * rooms.gain(-noise_db), len(sound)).astype(np.float32)
 
 
-def main(corpus):
-    random, notes = np.random.default_rng(5), labelled_notes(corpus)
-    colours = [[colour_of(in_room(random, sound, room), pitch) for room in ROOMS] for _, pitch, sound in notes]
-    kept = [index for index, each in enumerate(colours) if None not in each]
-    print(f"{len(kept)} of {len(notes)} notes")
-    strings, pitches = np.array([notes[index][:2] for index in kept]).T
-    stacked = np.array([colours[index] for index in kept], np.float32).swapaxes(0, 1)
-    save_model("strings", strings=strings, pitches=pitches, colours=stacked)
+def heard_notes(random, notes, *room):
+    """Each note's colour as the engine measures it, leaving out those that it does not hear at their pitch."""
+    heard = []
+    for string, pitch, sound in notes:
+        colours = [c for p, c in colours_in([in_room(random, sound, *room)], RATE_HZ, EngineSettings()) if p == pitch]
+        heard += [TaughtNote(string, pitch, max(colours, key=lambda colour: colour.seconds))] if colours else []
+    return heard
+
+
+def recordings(corpus):
+    """For each instrument, its notes in each room."""
+    random, tails = np.random.default_rng(5), rooms.measured(corpus)
+    return {
+        name: [heard_notes(random, notes, tails[random.integers(len(tails))], *room) for room in ROOMS]
+        for name, notes in labelled_notes(corpus).items()
+    }
+
+
+def _observe(note, variances):
+    stop = note.pitch - OPEN_PITCHES[note.string]
+    return partials.observe(note.colour, note.string, len(OPEN_PITCHES), stop, variances, ViolinSettings())[0]
+
+
+def _linear_model(notes, prior_parts):
+    """The levels, the columns of the laws, a fixed covariance, and the covariances whose variances are sought."""
+    seen = [_observe(note, np.zeros(partials.NOISE_PARTS)) for note in notes]
+    places, weights = (np.concatenate([getattr(each, name) for each in seen]) for name in ("places", "weights"))
+    design = np.zeros((len(places), prior_parts.shape[1]))
+    np.add.at(design, (np.arange(len(places))[:, None], places), weights)
+    fixed = block_diag(*(each.noise for each in seen))
+    noises = [block_diag(*(_observe(n, one).noise for n in notes)) - fixed for one in np.eye(partials.NOISE_PARTS)]
+    parts = [design @ part @ design.T for part in prior_parts] + noises
+    return np.concatenate([each.values for each in seen]), design[:, : partials.FITTED_LAWS], fixed, parts
+
+
+def _fit_partials(takes):
+    """Maximum likelihood, by average-information steps on the logarithms of the variances."""
+    prior_parts = partials.prior_parts(len(OPEN_PITCHES))
+    models = [_linear_model(notes, prior_parts) for notes in takes]
+    variances = np.r_[50, 20, 15, np.full(len(prior_parts) - 3, 2.0), 1, 2, 10, 5, 30]
+    for _ in range(5):
+        inverses = [np.linalg.inv(fixed + np.tensordot(variances, parts, 1)) for _, _, fixed, parts in models]
+        weighted = [
+            (columns.T @ inverse, columns, y) for inverse, (y, columns, *_) in zip(inverses, models, strict=True)
+        ]
+        laws = np.linalg.solve(sum(w @ columns for w, columns, _ in weighted), sum(w @ y for w, _, y in weighted))
+        slope, information = np.zeros(len(variances)), np.eye(len(variances))
+        for inverse, (levels, columns, _, parts) in zip(inverses, models, strict=True):
+            misses = inverse @ (levels - columns @ laws)
+            pulls = np.array([part @ misses for part in parts]) * variances[:, None]
+            slope += (pulls @ misses - variances * [np.vdot(inverse, part) for part in parts]) / 2
+            information += pulls @ inverse @ pulls.T / 2
+        variances = variances * np.exp(np.clip(np.linalg.solve(information, slope), -1, 1))
+    # Two instruments cannot show that something never differs between violins.
+    return laws, np.maximum(variances[: len(prior_parts)], 1.5), np.maximum(variances[len(prior_parts) :], [1, 1, 1, 1, 100])
+
+
+def _fit_texture(takes):
+    trends, misses = [], []
+    for notes in takes:
+        notes = [note for note in notes if len(note.colour.texture) == TEXTURES]
+        values = np.array([note.colour.texture for note in notes])
+        strings, pitches = np.array([note[:2] for note in notes]).T
+        stops = (pitches - np.array(OPEN_PITCHES)[strings]) / 12
+        trends.append(np.linalg.lstsq(np.c_[np.ones(len(notes)), (pitches - 72) / 12, stops], values)[0])
+        along_strings = np.c_[np.eye(len(OPEN_PITCHES))[strings], stops]
+        misses.append(values - along_strings @ np.linalg.lstsq(along_strings, values)[0])
+    assert len(trends[0]) == texture.FITTED_TRENDS
+    return np.mean(trends, axis=0), 0.55 * np.cov(np.concatenate(misses).T)  # the rest follows string, pitch and length
+
+
+def fit(takes):
+    return StringModel(*_fit_partials(takes), *_fit_texture(takes))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    model = fit([notes for takes in recordings(Path(sys.argv[1])).values() for notes in takes])
+    print(model)
+    save_model("strings", **asdict(model))

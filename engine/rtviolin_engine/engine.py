@@ -11,18 +11,19 @@ from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Framer
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.interpreter import Interpreter
 from rtviolin_engine.kernels import Array
+from rtviolin_engine.note import Reading
 from rtviolin_engine.notes.decisions import NoteDecisions
 from rtviolin_engine.notes.features import LOWEST_PITCH, Features
 from rtviolin_engine.notes.naming import has_slid
 from rtviolin_engine.notes.settings import TuningSettings
-from rtviolin_engine.notes.spectrum import Spectrum
+from rtviolin_engine.notes.spectrum import SYMMETRIC, Spectrum
 from rtviolin_engine.notes.tuning import Tuning
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
+from rtviolin_engine.strings.listener import StringListener
 from rtviolin_engine.strings.profile import Profile
 from rtviolin_engine.timbre.expression import ExpressionMeter, implied_a4_hz
-from rtviolin_engine.timbre.strings import StringListener
 from rtviolin_engine.timbre.technique import TechniqueListener
 from rtviolin_engine.voice import Voice
 
@@ -60,7 +61,7 @@ class Engine:
         self._interpreter = Interpreter(score, settings, stages)
         self._hints = Hints(follower, stages.following) if (follower := self._interpreter.follower) else None
         self._last: Voice | None = None
-        self._profile = profile
+        self._tracker = tracker
 
     @property
     def a4_hz(self) -> float:
@@ -73,7 +74,7 @@ class Engine:
 
     def learned_profile(self) -> Profile | None:
         """The profile that it was given, with what it has learned of this violin since. None while it knows nothing."""
-        return self._profile
+        return self._strings.profile()
 
     def process(self, block: Array) -> list[Event]:
         """Take mono samples, and return what became known during them."""
@@ -86,6 +87,8 @@ class Engine:
         """End every note and settle every fingering. The engine can go on afterwards."""
         now, events = self._framer.input_seconds, list[Event]()
         self._announce(self._decisions.flush(now), events)
+        for verdict in self._strings.flush():
+            self._interpreter.observe(*verdict)
         events += self._interpreter.flush(now)
         self._framer.frame[:] = 0
         for stage in (self._spectrum, self._proposer, self._decisions, self._technique):
@@ -117,10 +120,25 @@ class Engine:
             events.append(
                 Expression(now, voice.id, harmonics.hz, voice.recent_cents[-1], voice.level_db, harmonics.brightness)
             )
-            if (evidence := self._strings.process(voice, magnitudes, len(voices) == 1)) is not None:
-                self._interpreter.observe(voice.note, evidence)
+        self._hear_strings(voices, magnitudes, bool(changes))
         events += self._technique.process(voices, planes, beliefs, level_db, now)
         events += self._interpreter.process(beliefs, planes, level_db, [v.note for v in voices], bool(changes), now)
+
+    def _hear_strings(self, voices: list[Voice], magnitudes: Array, busy: bool) -> None:
+        readings = [
+            Reading(
+                v.note, v.home_pitch, v.stroke_seconds, v.frames, v.harmonics.hz, 0, 0, v.peak_db - v.level_db, 0, 0
+            )
+            for v in voices
+        ]
+        for voice, reading in zip(voices, readings, strict=True):
+            if self._strings.wants(reading):
+                others = [other for other in readings if other is not reading]
+                others_hz = [other.hz for other in others] + (self._hints.accompaniment_hz if self._hints else [])
+                own = self._tracker.templates[voice.row].astype(np.float32) if others else magnitudes[SYMMETRIC]
+                self._strings.hear(reading, voice.told_technique, own, others_hz, others[0].pitch if others else None)
+        for verdict in self._strings.process(magnitudes[SYMMETRIC], readings, busy):
+            self._interpreter.observe(*verdict)
 
     def _announce(self, changes: list[Voice], events: list[Event]) -> None:
         later: list[Event] = []
@@ -144,10 +162,9 @@ class Engine:
                 )
             else:
                 events.append(NoteOff(voice.end_seconds, voice.id))
-                self._interpreter.observe(voice.note, self._strings.end(voice))
                 self._interpreter.end(voice.note, voice.end_seconds)
                 later += self._technique.end(voice, now)
-                self._stages.on_note_end(voice)
+                self._strings.end(voice.note, voice.told_technique, voice.end_seconds)
                 if a4_hz := implied_a4_hz(voice):
                     self._tuning.hear(a4_hz)
         events += later

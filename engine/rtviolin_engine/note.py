@@ -1,6 +1,7 @@
 """What the stages share of a note. Whatever else one of them remembers is its own."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True, slots=True)
@@ -10,6 +11,36 @@ class Note:
     start_seconds: float
     a4_hz: float
     slurred: bool = False
+
+
+class Change(NamedTuple):
+    """A note has begun, or with `end_seconds`, has ended."""
+
+    note: Note
+    end_seconds: float | None
+
+
+class Voice(NamedTuple):
+    """A note while it sounds."""
+
+    note: Note
+    pitch: int  # the semitone where it is now, which a slide moves
+    stroke_seconds: float  # when the bow last started it
+
+
+class Reading(NamedTuple):
+    """A voice, and how it sounds in this frame."""
+
+    note: Note
+    pitch: int
+    stroke_seconds: float
+    frames: int  # with this one
+    hz: float
+    cents: float
+    level_db: float
+    fallen_db: float  # from its peak
+    share: float  # of the frame's power
+    brightness: float
 
 
 @dataclass(frozen=True, slots=True)

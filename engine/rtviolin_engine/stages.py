@@ -19,10 +19,10 @@ from rtviolin_engine.notes.settings import (
 )
 from rtviolin_engine.notes.tracker import TRACKED_BINS, NoteTracker
 from rtviolin_engine.notes.whiteness import WhitenessTest
+from rtviolin_engine.strings.listener import StringSettings
 from rtviolin_engine.timbre.harmonic_fit import FitSettings, HarmonicFit, Harmonics
-from rtviolin_engine.timbre.settings import StringSettings, TechniqueSettings, VibratoSettings
+from rtviolin_engine.timbre.settings import TechniqueSettings, VibratoSettings
 from rtviolin_engine.timbre.technique_network import TechniqueNetwork
-from rtviolin_engine.voice import Voice
 
 
 class Proposer(Protocol):
@@ -35,6 +35,7 @@ class Proposer(Protocol):
 class Tracker(Protocol):
     hz: Array
     intensities: Array
+    templates: Array
 
     def process(self, magnitudes: Array) -> None: ...
     def vote(self, lowest_hz: float) -> float: ...
@@ -72,7 +73,6 @@ class Stages:
     chord_test: Callable[[], ChordTest] = lambda: WhitenessTest(TRACKED_BINS, BIN_HZ, WhitenessSettings())
     fit: Callable[[float], PartialFit] = lambda bandwidth_hz: HarmonicFit(bandwidth_hz, FitSettings())
     technique_model: Callable[[], TechniqueModel] = TechniqueNetwork
-    on_note_end: Callable[[Voice], None] = lambda voice: None  # calibration listens here
     strings: StringSettings = field(default_factory=StringSettings)
     technique: TechniqueSettings = field(default_factory=TechniqueSettings)
     vibrato: VibratoSettings = field(default_factory=VibratoSettings)

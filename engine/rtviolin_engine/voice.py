@@ -4,7 +4,6 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from rtviolin_engine.events import Technique
-from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Note
 from rtviolin_engine.timbre.harmonic_fit import Harmonics
 from rtviolin_engine.timbre.vibrato import Vibrato
@@ -35,8 +34,6 @@ class Voice:
     peak_db: float = -120.0
     harmonics: Harmonics = field(default_factory=Harmonics)
     recent_cents: deque[float] = field(default_factory=lambda: deque(maxlen=RECENT_FRAMES))
-    colour_sum: Array | None = None
-    colour_steps: int = 0
     technique: str = ""  # until the first answer
     vibrato: Vibrato = field(default_factory=Vibrato)
     told_technique: Technique | None = None

@@ -1,9 +1,9 @@
-"""Turns notes played on known strings into a profile."""
+"""Turns notes played on known strings into a profile, and says how good it is."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
 
 from rtviolin.formats.audio import Recording
 from rtviolin.notices import listing, notify
@@ -13,47 +13,39 @@ from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
-from rtviolin_engine.timbre.string_model import Profile, TaughtNote, cross_validate
-from rtviolin_engine.voice import Voice
+from rtviolin_engine.strings.check import Score, cross_validate, likelier_string, taught_violin
+from rtviolin_engine.strings.colour import Colour
+from rtviolin_engine.strings.listener import StringSettings
+from rtviolin_engine.strings.profile import Profile, TaughtNote
 
-LEAST_STEPS = 6  # about a quarter of a second
+_LEAST_SECONDS = 0.18
 _MOST_OF_A_KIND = 6
-
-
-class HeardColour(NamedTuple):
-    pitch: int
-    steps: int
-    colour: tuple[float, ...]
+_SCALE_NOTES = 4
+_LEAST_ASKED = 12
 
 
 class ColourListener:
-    """An engine that keeps the colour of each note that it has heard to the end."""
+    """An engine that keeps the pitch and colour of each note that it has heard to the end."""
 
     def __init__(self, rate_hz: int, settings: EngineSettings) -> None:
-        self.heard: list[HeardColour] = []
-        self.engine = Engine(rate_hz, config=settings, _stages=Stages(on_note_end=self._keep))
-
-    def _keep(self, voice: Voice) -> None:
-        if voice.colour_sum is not None:
-            colour = tuple((voice.colour_sum / voice.colour_steps).round(2).tolist())
-            self.heard.append(HeardColour(voice.pitch, voice.colour_steps, colour))
+        self.heard: list[tuple[int, Colour]] = []
+        strings = StringSettings(on_colour=lambda note, colour: self.heard.append((note.pitch, colour)))
+        self.engine = Engine(rate_hz, config=settings, _stages=Stages(strings=strings))
 
 
-def colours_in(
-    blocks: Iterable[Array], rate_hz: int, settings: EngineSettings, least_steps: int = LEAST_STEPS
-) -> list[HeardColour]:
+def colours_in(blocks: Iterable[Array], rate_hz: int, settings: EngineSettings) -> list[tuple[int, Colour]]:
     listener = ColourListener(rate_hz, settings)
     for block in blocks:
         listener.engine.process(block)
     listener.engine.flush()
-    return [note for note in listener.heard if note.steps >= least_steps]
+    return [(pitch, colour) for pitch, colour in listener.heard if colour.seconds >= _LEAST_SECONDS]
 
 
 def notes_from_files(
     recordings: list[tuple[Path, int]], settings: EngineSettings, channel: int | None
 ) -> list[TaughtNote]:
     """Each recording holds one note or many, all on its string. One that is of no use is left out, with a notice."""
-    instrument, notes = settings.instrument, []
+    instrument, files = settings.instrument, []
     for path, string in recordings:
         try:
             recording = Recording(path, channel)
@@ -61,15 +53,19 @@ def notes_from_files(
         except Error as error:
             notify(str(error))
             continue
-        heard = [n for n in heard if 0 <= n.pitch - instrument.open_pitches[string] <= instrument.fingerboard_semitones]
+        reach = range(low := instrument.open_pitches[string], low + instrument.fingerboard_semitones + 1)
+        files.append((path, notes := [TaughtNote(string, *note) for note in heard if note[0] in reach]))
         if recording.damage:
             notify(recording.damage)
-        elif not heard:
+        elif not notes:
             notify(
                 f"{path}: it has no steady note that the {instrument.strings[string]} string can play. Check its label."
             )
-        notes += [TaughtNote(string, note.pitch, note.colour) for note in heard]
-    return notes
+    for path, notes in (file for file in files if len(file[1]) >= _SCALE_NOTES):
+        others = taught_violin(instrument, (note for _, each in files if each is not notes for note in each))
+        if (string_heard := likelier_string(others, notes)) is not None:
+            notify(f"{path}: it sounds like the {instrument.strings[string_heard]} string. Check its label.")
+    return [note for _, notes in files for note in notes]
 
 
 def profile_of(notes: list[TaughtNote], instrument: Instrument, fresh: bool) -> Profile:
@@ -82,10 +78,24 @@ def profile_of(notes: list[TaughtNote], instrument: Instrument, fresh: bool) -> 
 
 
 def summary(profile: Profile, instrument: Instrument) -> str:
-    right, asked = cross_validate(profile, instrument.fingerboard_semitones)
-    if not asked:
-        return f"Learned {len(profile.notes)} notes: too few to check. Teach it more, and higher up each string."
+    """A plain verdict. It goes by the share that is fairly certain, not by the share that was found."""
+    scores = cross_validate(instrument, profile.notes)
+    right, asked, guessed = (sum(each) for each in zip(Score(0, 0, 0.0), *scores.values(), strict=True))
+    learned = f"Learned {len(profile.notes)} notes."
+    found = f"Of {asked} notes that it had not been taught, {right} got their string; guessing gets {guessed:.0f}."
+    if asked < _LEAST_ASKED:
+        return (
+            f"{learned} That is a start, but too few to know how well it tells your strings apart. "
+            f"{found + ' ' if asked else ''}It goes on learning as you play. "
+            "Once you know third position, calibrate again and go higher up each string."
+        )
+    share = (right + 1) / (asked + 2)
+    surely = share - math.sqrt(share * (1 - share) / asked)
+    if surely >= 0.8:
+        return f"{learned} It tells your strings apart well, on long notes. {found}"
+    weakest = instrument.strings[min(scores, key=lambda string: scores[string].right / scores[string].asked)]
+    verdict = "It can often tell" if surely > guessed / asked + 0.1 else "It cannot yet tell"
     return (
-        f"Learned {len(profile.notes)} notes. Cross-validated accuracy: {100 * right / asked:.0f} % "
-        f"({right} of {asked} notes got their string when their own pitch was left out)."
+        f"{learned} {verdict} your strings apart. {found} The {weakest} string was hardest. To improve it, move nearer "
+        "the microphone, play with a full, even bow and no vibrato, and check that each scale stays on its string."
     )
