@@ -9,7 +9,6 @@ violin. Passages are spliced from single notes, so they have no real shifts or s
 
 import argparse
 from collections import defaultdict
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -132,7 +131,12 @@ def endurance_figures(notes, model, tails, colours, minutes):
                 right.append(max(rivals, key=violin.judge(pitch, colour).log_odds.get) == string)
         return 100 * np.mean(right)
 
-    for name, until, room in (("1 min", 1, 0), ("5 min", 5, 0), (f"{minutes} min", minutes, 0), ("moved, 1 min", minutes + 1, 1)):
+    for name, until, room in (
+        ("1 min", 1, 0),
+        ("5 min", 5, 0),
+        (f"{minutes} min", minutes, 0),
+        ("moved, 1 min", minutes + 1, 1),
+    ):
         trial.tail = tails[room]
         while seconds < 60 * until:
             played = [(s, p, rooms.muffle(x, 2500) if room else x) for s, p, x in passage(trial.random, notes)]

@@ -7,7 +7,6 @@ import rtviolin
 from benchmarks.following import follow_figures
 from benchmarks.scoring import longest_held, single_figures, take_figures, transcribe
 from training.corpus import read_mono, rows
-from training.strings import in_room, labelled_notes
 
 
 def test_notes(corpus):

@@ -103,7 +103,11 @@ def _fit_partials(takes):
             information += pulls @ inverse @ pulls.T / 2
         variances = variances * np.exp(np.clip(np.linalg.solve(information, slope), -1, 1))
     # Two instruments cannot show that something never differs between violins.
-    return laws, np.maximum(variances[: len(prior_parts)], 1.5), np.maximum(variances[len(prior_parts) :], [1, 1, 1, 1, 100])
+    return (
+        laws,
+        np.maximum(variances[: len(prior_parts)], 1.5),
+        np.maximum(variances[len(prior_parts) :], [1, 1, 1, 1, 100]),
+    )
 
 
 def _fit_texture(takes):

@@ -49,7 +49,8 @@ def load_profile(path: PathLike) -> Profile:
         raise Error(f"{path}: this is not a profile. {_CURE}")
     try:
         stored = json.loads(text)
-        require_version(path, version := stored["version"], PROFILE_VERSION)
+        if (version := stored["version"]) != 1:
+            require_version(path, version, PROFILE_VERSION)
         open_pitches = tuple(_within(pitch, int, 0, 127) for pitch in stored["open_pitches"])
         notes, learned = (
             tuple(_note(entry, len(open_pitches), version) for entry in entries)

@@ -39,11 +39,16 @@ def test_it_learns_from_files_and_the_sound_then_overrules_the_easy_fingering(tm
     assert "not a profile" in refused.stderr
 
 
+def alike(lowest):
+    """Whatever its string is called, it is played on the G string."""
+    return on_string("G", range(lowest, lowest + 20), 0.5)
+
+
 def test_the_verdict_does_not_flatter_strings_that_sound_alike():
     notes = [
         TaughtNote(string, *note)
         for string, (_, lowest) in enumerate(STRINGS)
-        for note in colours_in([scale("A", lowest)], RATE_HZ, Config())
+        for note in colours_in([alike(lowest)], RATE_HZ, Config())
     ]
     verdict = summary(profile_of(notes, VIOLIN, False), VIOLIN)
     assert "It cannot yet tell your strings apart" in verdict

@@ -13,10 +13,10 @@ VERSION_1 = Path(__file__).parent.parent / "stored" / "version-1"
 
 def test_a_profile():
     profile = rtviolin.load_profile(VERSION_1 / "violin.profile")
-    assert (len(profile.notes), profile.notes[0][:2], len(profile.notes[0].colour), profile.fresh) == (
+    assert (len(profile.notes), profile.notes[0][:2], len(profile.notes[0].colour.levels_db), profile.fresh) == (
         16,
         (0, 55),
-        21,
+        10,
         True,
     )
     assert pitches_in(hear(melody([71]), profile=profile)) == [71]

@@ -1,20 +1,13 @@
 """Guided calibration on a real server, in the terminal and in the window."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 import rtviolin
 from benchmarks.rig import RATE_HZ, wait_until
-from rtviolin.analysis.scales import SCALE_SEMITONES
+from rtviolin.analysis.scales import FIRST_STOPS, HIGHER_STOPS
 from rtviolin.formats import choices
-from tests.helpers import melody
+from tests.engine.violins import on_string
 from tests.live.playing import play
-
-
-def on_string(string, pitches):
-    """A synthetic violin whose lower string is duller."""
-    pole = {"A": 0.8, "E": -0.3}[string]
-    return lfilter([1 - pole], [1, -pole], melody(pitches, 0.8, RATE_HZ)).astype(np.float32)
 
 
 def two_strings(folder):
@@ -23,7 +16,10 @@ def two_strings(folder):
 
 
 def lesson_on_two_strings():
-    return np.concatenate([on_string(name, np.add(SCALE_SEMITONES, low)) for name, low in (("A", 69), ("E", 76))])
+    scales = [
+        (name, np.add(stops, low)) for stops in (FIRST_STOPS, HIGHER_STOPS) for name, low in (("A", 69), ("E", 76))
+    ]
+    return np.concatenate([on_string(*scale, rate_hz=RATE_HZ) for scale in scales])
 
 
 def test_guided_calibration_on_a_real_server(rig, tmp_path):
@@ -45,7 +41,7 @@ def test_a_calibration_from_the_window_is_saved_and_the_engine_uses_it(rig, tmp_
     saved = wait_until(lambda: choices.remembered().get("profile"), lambda: f"the profile: {live.err}")
     assert len(rtviolin.load_profile(saved).notes) == 24
     receiver.datagrams.clear()
-    play(rig, on_string("A", [78, 80, 81]), midi_source="").wait()
+    play(rig, on_string("A", [78, 80, 81], rate_hz=RATE_HZ), midi_source="").wait()
 
     def strings():
         return [string for _, _, string, _, _, _, final, *_ in receiver.arguments("fingering") if final]

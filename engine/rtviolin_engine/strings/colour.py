@@ -12,6 +12,7 @@ MOST_PARTIALS = 32
 TOP_HZ = 11500.0
 TEXTURES = 4
 _POWER, _NOISE_DB, _CLEAR, _LAST_DB, _LAST_CHANGE_DB = range(5)  # rows of the running sums
+_SHARED = 0.035  # the tracker splits what lies this near between the two notes
 _SHIMMER_HZ = 5000.0
 _LOW_HZ, _MIDDLE_HZ = 1800.0, 5500.0
 
@@ -57,11 +58,13 @@ class ColourSum:
     def colour(self, vibrato_cents: float, louder_db: float, texture_seconds: float) -> Colour:
         seconds, measures = self.steps * self._step_seconds, np.zeros((3, max(TEXTURES, self._sums.shape[1])))
         hz = _finish(self._sums, np.array(self._hz), np.array(self._shimmers_db), measures)
-        levels_db, noise_shares, texture = measures.tolist()
+        levels_db, noise_shares, texture = measures.round(2).tolist()
         count = self._sums.shape[1]
         textures = 0 if seconds < texture_seconds or not self._was_alone else 2 if vibrato_cents else TEXTURES
         spectrum = tuple(levels_db[:count]), tuple(noise_shares[:count])
-        return Colour(hz, round(seconds, 3), vibrato_cents, *spectrum, tuple(texture[:textures]), round(louder_db, 1))
+        return Colour(
+            round(hz, 2), round(seconds, 3), vibrato_cents, *spectrum, tuple(texture[:textures]), round(louder_db, 1)
+        )
 
 
 @kernel
@@ -91,7 +94,9 @@ def _add(magnitudes: Array, fundamental: float, others_hz: Array, sums: Array) -
         is_clear = centre + reach < len(magnitudes)
         for other_hz in others_hz:
             other = other_hz / BIN_HZ
-            is_clear &= abs(centre - other * max(1.0, np.floor(centre / other + 0.5))) > reach + 1.5
+            is_clear &= abs(centre - other * max(1.0, np.floor(centre / other + 0.5))) > max(
+                reach + 1.5, _SHARED * centre
+            )
         if not is_clear:
             continue
         between, gap_bins = _band_power(magnitudes, centre - 0.68 * fundamental, centre - 0.32 * fundamental)
@@ -109,7 +114,7 @@ def _add(magnitudes: Array, fundamental: float, others_hz: Array, sums: Array) -
 
 @kernel
 def _finish(sums: Array, hz: Array, shimmers_db: Array, out: Array) -> float:
-    """Fills the rows of `out` with levels, noise shares and texture, rounded as they are stored."""
+    """Fills the rows of `out` with levels, noise shares and texture. Returns the mean frequency."""
     count, mean_hz, strongest_db = sums.shape[1], hz.mean(), -300.0
     clarity_db, clear = np.zeros(2), np.full(2, 1e-9)
     for index in range(count):
@@ -128,15 +133,12 @@ def _finish(sums: Array, hz: Array, shimmers_db: Array, out: Array) -> float:
             clarity_db[band] += 10 * math.log10(power) - noise_db
             clear[band] += 1
     for index in range(count):
-        out[0, index] = round(max(out[0, index] - strongest_db, -120.0), 1) if out[1, index] < 1 else 0.0
-        out[1, index] = round(out[1, index], 2)
+        out[0, index] = max(out[0, index] - strongest_db, -120.0) if out[1, index] < 1 else 0.0
     jitter_cents, shimmer_db = 0.0, 0.0
     for step in range(2, len(hz)):
         jitter_cents += 1200 / math.log(2) * abs(hz[step] - hz[step - 1]) / mean_hz / (len(hz) - 2)
         shimmer_db += math.log(shimmers_db[step]) / (len(hz) - 2)
-    out[2, 0], out[2, 1] = (
-        round(clarity_db[0] / clear[0], 1),
-        round(clarity_db[int(clear[1] > 0.5)] / clear[int(clear[1] > 0.5)], 1),
-    )
-    out[2, 2], out[2, 3] = round(math.log(jitter_cents + 0.02), 2), round(shimmer_db, 2)
-    return round(mean_hz, 2)
+    middle = int(clear[1] > 0.5)  # a very high note has no such partials
+    out[2, 0], out[2, 1] = clarity_db[0] / clear[0], clarity_db[middle] / clear[middle]
+    out[2, 2], out[2, 3] = math.log(jitter_cents + 0.02), shimmer_db
+    return mean_hz

@@ -44,8 +44,8 @@ def prior_parts(strings: int) -> Array:
         parts[3, own, own] = _likeness(_STRING_KNOTS, _STRING_STEP, 16.0)
         parts[4, own, own] = _likeness(_STRING_KNOTS, _STRING_STEP, 2.2)
         parts[5, stops, stops] = _likeness(_STOP_KNOTS, _STOP_STEP, 6.0)
-    for part, laws in ((6, [BY_ORDER, TILT_BY_PITCH, BEND_BY_PITCH]), (7, [TILT_BY_STOP]), (8, [TILT_WHEN_OPEN])):
-        parts[part, laws, laws] = 1
+    for index, laws in ((6, [BY_ORDER, TILT_BY_PITCH, BEND_BY_PITCH]), (7, [TILT_BY_STOP]), (8, [TILT_WHEN_OPEN])):
+        parts[index, laws, laws] = 1
     return parts
 
 
