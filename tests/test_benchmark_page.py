@@ -1,0 +1,19 @@
+import pytest
+
+from benchmarks.__main__ import as_markdown, regenerate
+
+PAGE = "Before\n<!-- figures: judge notes -->\nold\n<!-- end -->\n<!-- figures: absent -->\nkept\n<!-- end -->\nAfter\n"
+
+
+def test_blocks_are_replaced_and_one_that_fails_keeps_its_figures(tmp_path):
+    (tmp_path / "judge.py").write_text("import sys; print(sys.argv[1] + '.f   ', 96.5)")
+    (page := tmp_path / "page.md").write_text(PAGE)
+    assert regenerate(page, tmp_path / "corpus") == ["absent"]
+    assert regenerate(page, tmp_path / "corpus", ["judge"]) == []
+    assert page.read_text() == PAGE.replace("old", "\n| figure | value |\n|---|---|\n| `notes.f` | 96.5 |\n")
+    with pytest.raises(SystemExit, match="no block nothing"):
+        regenerate(page, tmp_path / "corpus", ["nothing"])
+
+
+def test_tables_stay_and_other_lines_become_a_list():
+    assert as_markdown("a: 1\nb: 2\n| x |\n|---|\n\n| y |\n") == "- a: 1\n- b: 2\n\n| x |\n|---|\n\n| y |\n"
