@@ -67,9 +67,14 @@ class MidiSettings:
     snap: bool = False
     bytes_per_second: int = 2400  # a cable carries 3,125
     file_bpm: float = 120.0
+    gate_db: float | None = None  # softer notes are not sent
+    transpose_semitones: int = 0
 
     def __post_init__(self) -> None:
         require_within(self, channel=(1, 16), bytes_per_second=(300, 1e6), file_bpm=(10, 1000))
+        require_within(self, transpose_semitones=(-36, 36))
+        if self.gate_db is not None:
+            require_within(self, gate_db=(-120, 0))
         if self.bend_semitones is not None:
             require_within(self, bend_semitones=(1, 96))
         if not self.string_channels or not all(1 <= channel <= 16 for channel in self.string_channels):

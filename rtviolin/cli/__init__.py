@@ -4,28 +4,32 @@ import logging
 import os
 import signal
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 from rtviolin.cli.analyze import analyze
 from rtviolin.cli.calibrate import calibrate
+from rtviolin.cli.check import check
 from rtviolin.cli.demo import demo
 from rtviolin.cli.devices import devices
 from rtviolin.cli.display import display
 from rtviolin.cli.finger import finger
 from rtviolin.cli.live import live
+from rtviolin.cli.shortcut import shortcut
 from rtviolin_engine.errors import Error
 
 app = typer.Typer(
-    help="Listens to a violin and tells the note, string, finger, position, technique and place in the score.",
+    help="Listens to a violin and tells the note, string, finger, position, technique and place in the score. "
+    "With no command, it opens the window.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, live, analyze, finger, calibrate, display, devices):
+for command in (demo, live, analyze, finger, calibrate, display, devices, check, shortcut):
     app.command()(command)
 
 
@@ -46,6 +50,12 @@ def _options(
     pass
 
 
+def _has_screen() -> bool:
+    from rtviolin.display.link import has_screen
+
+    return has_screen()
+
+
 def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):  # started in the background, a program would ignore the first
         signal.signal(number, signal.default_int_handler)
@@ -54,10 +64,18 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and nothing here needs them
     logging.getLogger("rtviolin").addHandler(logging.lastResort or logging.StreamHandler())
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
+        # Into a file or a pipe, Windows would write its old code page, and double each CSV row's carriage return.
+        plain = {} if sys.stdout.isatty() else {"encoding": "utf-8", "newline": "\n"}
+        sys.stdout.reconfigure(errors="replace", **plain)
+    opens_window = len(sys.argv) == 1 and _has_screen()
     try:
-        app(prog_name="rtviolin")
+        app(["live"] if opens_window else None, prog_name="rtviolin")
     except Error as error:
+        if opens_window and sys.stdin and sys.stdin.isatty():  # a shortcut's terminal closes when the program ends
+            print(f"{error}\nPress Enter to close.", file=sys.stderr)
+            with suppress(KeyboardInterrupt, OSError):
+                sys.stdin.readline()
+            sys.exit(1)
         sys.exit(str(error))
     except KeyboardInterrupt:
         sys.exit(130)

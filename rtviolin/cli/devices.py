@@ -6,7 +6,7 @@ def devices(midi_api: MidiApi = None) -> None:
     """List audio inputs and MIDI outputs, and say what is missing."""
     from rtviolin.devices.audio_driver import NO_INPUT, list_inputs
     from rtviolin.devices.helper import ask
-    from rtviolin.devices.midi_driver import VIRTUAL, list_ports
+    from rtviolin.devices.midi_driver import NEEDS_LOOPMIDI, VIRTUAL, list_ports, offered
 
     try:
         inputs = [
@@ -17,7 +17,7 @@ def devices(midi_api: MidiApi = None) -> None:
         inputs = [str(error)]
     try:
         ports = [
-            f'"{VIRTUAL}"  a new port for your DAW',
+            f'"{VIRTUAL}"  a new port for your DAW' if VIRTUAL in offered([]) else NEEDS_LOOPMIDI,
             *(f'"{port}"' for port in ask("The MIDI system", list_ports, midi_api)),
         ]
     except Error as error:

@@ -26,10 +26,14 @@ def live(
     a4: options.A4 = None,
     movement: options.Movement = None,
     level: options.Level = None,
+    set_list: Annotated[
+        list[Path] | None, Option("--set", metavar="FILE", help="A score of the set list; repeat it for each.")
+    ] = None,
 ) -> None:
     """Listen to the violin. Ctrl-C stops."""
     from rtviolin.formats.files import refuse_overwriting
     from rtviolin.formats.takes import ScoreFile
+    from rtviolin.live.midi_choices import chosen_in
     from rtviolin.live.setup import Setup
     from rtviolin.live.start import run_live
     from rtviolin_ui.messages import Choice, Choices
@@ -38,12 +42,19 @@ def live(
     settings = options.override(settings, "input", device=input_name, channel=channel)
     settings = options.override(settings, "midi", port=midi, api=midi_api)
     settings = options.override(settings, "osc", send=osc, control=control)
-    refuse_overwriting([score, profile, config], settings.outputs.values())
+    for path in set_list or ():  # better now than in the concert
+        options.score_from(path, None)
+    score = score or (set_list[0] if set_list else None)
+    refuse_overwriting([score, profile, config, *(set_list or ())], settings.outputs.values())
     piece, violin = options.score_from(score, part, from_bar, movement), options.profile_from(profile)
     setup = Setup(
         settings, piece, violin, record, from_bar, movement, ScoreFile.read(score, part or "") if score else None
     )
-    named = {
+    named: dict[Choice, object] = {
+        Choice.MIDI_MODE: midi_mode and settings.midi.mode,
+        **chosen_in(settings),
+        Choice.SET_LIST: "\n".join(str(path.absolute()) for path in set_list or ()),
+        Choice.VIEW: "stage" * bool(set_list),
         Choice.INPUT: settings.input.device,
         Choice.CHANNEL: settings.input.channel if channel or settings.input.channel > 1 else None,
         Choice.MIDI: settings.midi.port,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtviolin.devices.audio_driver import Device, serve_input
+from rtviolin.devices.awake import forbid_napping
 from rtviolin.devices.helper import Keeper
 from rtviolin.devices.ring import Ring
 from rtviolin.settings import InputSettings
@@ -20,13 +21,15 @@ _LONGEST_POLL_SECONDS = 0.05  # a longer wait is our own stall, and says nothing
 
 class Capture:
     def __init__(self, settings: InputSettings) -> None:
-        self._ring, self._keeper = Ring(), Keeper()
+        forbid_napping()
+        self.ring, self._keeper = Ring(), Keeper()
         self._reconnecting: threading.Thread | None = None
+        self.losses = 0
         self.switch_to(settings)
 
     def switch_to(self, settings: InputSettings) -> None:
         """The old input closes first, as a device may allow one user only. If the new one fails, it is brought back."""
-        self.device: Device = self._keeper.start(serve_input, self._ring, settings, None).answer("The audio system")
+        self.device: Device = self._keeper.start(serve_input, self.ring, settings, None).answer("The audio system")
         self._settings = replace(settings, device=self.device.name)
         self._polled = self._heard = time.monotonic()
         self._starved_seconds = -1.0  # a stream can be slow to start
@@ -34,8 +37,8 @@ class Capture:
 
     def read(self) -> tuple[int, NDArray[np.float32]]:
         """How many samples were lost, and the new ones."""
-        lost, block = self._ring.read(round(self._settings.most_backlog_seconds * self.device.rate_hz))
-        now = time.monotonic()
+        lost, block = self.ring.read(round(self._settings.most_backlog_seconds * self.device.rate_hz))
+        now, self.losses = time.monotonic(), self.losses + bool(lost)
         self._starved_seconds, self._polled = (
             self._starved_seconds + min(now - self._polled, _LONGEST_POLL_SECONDS),
             now,
@@ -58,7 +61,7 @@ class Capture:
         """In a new process each time, because PortAudio lists the devices only once."""
         while not self._keeper.closed.wait(_RETRY_SECONDS) and self.is_lost:
             with suppress(Error):
-                self._keeper.start(serve_input, self._ring, self._settings, self.device.rate_hz).answer(
+                self._keeper.start(serve_input, self.ring, self._settings, self.device.rate_hz).answer(
                     "The audio system", 8
                 )
                 self._starved_seconds = -2.0

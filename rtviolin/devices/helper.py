@@ -17,6 +17,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from typing import Any
 
+from rtviolin.devices.awake import forbid_napping
 from rtviolin_engine.errors import Error
 
 CONTEXT = multiprocessing.get_context("spawn")
@@ -33,6 +34,7 @@ def _run(job: Callable[..., None], connection: Connection, *arguments: Any) -> N
         ctypes.windll.kernel32.FreeConsole()  # or closing the console would end it at once
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    forbid_napping()
     try:
         job(connection, *arguments)
     except Exception as error:

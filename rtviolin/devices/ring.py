@@ -28,6 +28,11 @@ class Ring:
     def written(self) -> int:
         return self._counts[_WRITTEN]
 
+    @property
+    def position(self) -> int:
+        """The reader's."""
+        return self._read
+
     def write(self, block: NDArray[np.float32]) -> None:
         start = self.written % len(self._samples)
         head = min(len(block), len(self._samples) - start)

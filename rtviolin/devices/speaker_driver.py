@@ -3,12 +3,13 @@
 import sys
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any
 
-from rtviolin.devices.audio_driver import _portaudio
+from rtviolin.devices.audio_driver import WASAPI, portaudio, wasapi_settings
 from rtviolin.devices.helper import leave_soon
 from rtviolin.devices.sounds import Mixer, Samples, Sounds
 from rtviolin.notices import listing
@@ -64,11 +65,11 @@ def _outputs(sounddevice: Any) -> dict[str, Any]:
 
 
 def list_outputs(connection: Connection) -> None:
-    with _portaudio() as sounddevice:
+    with portaudio() as sounddevice:
         connection.send(list(_outputs(sounddevice)))
 
 
-def _open(sounddevice: Any, wanted: str, feed: _Feed) -> Any:
+def open_speaker(sounddevice: Any, wanted: str, copy: Callable[..., None]) -> Any:
     outputs = _outputs(sounddevice)
     if not outputs:
         raise Error("No loudspeaker was found. Connect one, or headphones, and try again. Listening goes on.")
@@ -78,8 +79,8 @@ def _open(sounddevice: Any, wanted: str, feed: _Feed) -> Any:
     info = outputs[names[0]]
     try:
         rate_hz, channels = info["default_samplerate"], min(2, info["max_output_channels"])
-        stream = sounddevice.OutputStream(rate_hz, 0, info["index"], channels, "float32", "low", callback=feed.copy)
-        feed.latency_seconds = stream.latency
+        extra = wasapi_settings(sounddevice) if names[0].endswith(WASAPI) else None
+        stream = sounddevice.OutputStream(rate_hz, 0, info["index"], channels, "float32", "low", extra, copy)
         stream.start()
     except sounddevice.PortAudioError as error:
         raise Error(f'"{names[0]}" did not open: {error.args[0]}. Choose another loudspeaker under Settings.') from None
@@ -91,8 +92,9 @@ def serve_output(connection: Connection, wanted: str) -> None:
     import av  # noqa: F401  (slow to import, which must not be done once the sound has begun)
 
     sys.setswitchinterval(0.0001)  # the callback must not wait for the mixer
-    with _portaudio() as sounddevice, closing(stream := _open(sounddevice, wanted, feed := _Feed())):
-        rate_hz = round(stream.samplerate)
+    feed = _Feed()
+    with portaudio() as sounddevice, closing(stream := open_speaker(sounddevice, wanted, feed.copy)):
+        rate_hz, feed.latency_seconds = round(stream.samplerate), stream.latency
         mixer, waiting = Mixer(rate_hz), [Sounds()]
         with suppress(EOFError, OSError):
             while True:

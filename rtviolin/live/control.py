@@ -1,4 +1,4 @@
-"""OSC control: three commands, none of which takes a name."""
+"""OSC control: a few commands, none of which takes a name."""
 
 import time
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from typing import Any
 
 from rtviolin.devices.osc_input import OscListener
 from rtviolin.notices import notify
-from rtviolin_ui.messages import GoToBar, Panic, Request
+from rtviolin_ui.messages import GoToBar, Panic, Request, StepSet
 
 _MOST_A_SECOND = 20
 _MOST_BYTES = 512
@@ -20,12 +20,14 @@ def requests_for(name: str, values: list[Any]) -> list[Request] | None:
     match name, values:
         case "bar", [_] | [_, _] if not any(isinstance(value, bool) for value in values):
             return [GoToBar(*map(round, values))]
-        case "reset" | "panic", [0 | False]:  # a button on a controller sends 1 as it goes down, and 0 as it comes up
+        case "reset" | "panic" | "next" | "previous", [0 | False]:  # a button sends 1 going down, and 0 coming up
             return []
         case "reset", [] | [_]:
             return [GoToBar()]
         case "panic", [] | [_]:
             return [Panic()]
+        case "next" | "previous", [] | [_]:
+            return [StepSet(1 if name == "next" else -1)]
     return None
 
 

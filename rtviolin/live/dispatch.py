@@ -10,11 +10,12 @@ from typing import Generic, TypeVar
 from rtviolin.notices import notify
 from rtviolin.outputs import Output
 from rtviolin.outputs.midi_port import MidiPortOutput
+from rtviolin.settings import Config
 from rtviolin_engine.status import Status
-from rtviolin_ui.messages import Heard, InputIsBack, Silence
+from rtviolin_ui.messages import Heard, InputIsBack, MidiSent, PlayTestNote, SendMidiSetup, Silence
 
 Message = TypeVar("Message")
-ForOutputs = Heard | Status | Silence | InputIsBack
+ForOutputs = Heard | Status | Silence | InputIsBack | PlayTestNote | SendMidiSetup | Config
 _MOST_WAITING = 2000  # five to fifteen seconds
 _CLOSING_SECONDS = 1.2
 
@@ -74,6 +75,12 @@ def _deliver(output: Output, message: ForOutputs) -> None:
             output.silence()
         case InputIsBack() if isinstance(output, MidiPortOutput):
             output.reconnect()
+        case Config() if isinstance(output, MidiPortOutput):
+            output.change(message)
+        case PlayTestNote() if isinstance(output, MidiPortOutput):
+            output.play_test_note()
+        case SendMidiSetup() if isinstance(output, MidiPortOutput):
+            output.send_setup()
 
 
 class Dispatcher:
@@ -84,6 +91,11 @@ class Dispatcher:
     def midi_port(self) -> str:
         output, _ = self._outputs.get("midi", (None, None))
         return output.port_name if isinstance(output, MidiPortOutput) else ""
+
+    @property
+    def midi_sent(self) -> MidiSent:
+        output, _ = self._outputs.get("midi", (None, None))
+        return output.meter.sent if isinstance(output, MidiPortOutput) else MidiSent()
 
     def add(self, name: str, output: Output) -> None:
         self.remove(name)

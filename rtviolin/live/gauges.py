@@ -13,11 +13,14 @@ from rtviolin_engine.status import Status
 
 _CLIPPING_LEVEL = 0.99
 _CLIPPING_SHOWN_SECONDS = 1.0
+# A note's time is where a listener would mark its start, which is this long after its first trace.
+_SPEAKING_SECONDS = 0.035
+_PASSING_SECONDS = 0.003  # from the ring to the MIDI port
 
 
 class Gauges:
     def __init__(self, rate_hz: int, latency_seconds: float) -> None:
-        self._rate_hz, self._latency_seconds = rate_hz, latency_seconds
+        self._rate_hz, self._unseen_seconds = rate_hz, latency_seconds + _SPEAKING_SECONDS + _PASSING_SECONDS
         self._delays_seconds: deque[float] = deque(maxlen=15)
         self.samples = 0
         self._peak = 0.0
@@ -51,7 +54,7 @@ class Gauges:
     def status(self, midi_port: str, warning: str, a4_hz: float, ignored_messages: int = 0) -> Status:
         level_db, self._peak = 20 * math.log10(min(max(self._peak, 1e-6), 1e6)), 0.0
         clipping = self.seconds - self._clipped_seconds < _CLIPPING_SHOWN_SECONDS
-        delay_ms = 1e3 * (self._latency_seconds + median(self._delays_seconds)) if self._delays_seconds else 0.0
+        delay_ms = 1e3 * (self._unseen_seconds + median(self._delays_seconds)) if self._delays_seconds else 0.0
         return Status(
             self.seconds, level_db, clipping, delay_ms, self.overruns, midi_port, warning, a4_hz, ignored_messages
         )

@@ -15,7 +15,7 @@ from rtviolin_engine.judging.passes import Loop
 from rtviolin_ui.messages import Choice, Heard, Marked, News, Notice, Piece, Request, Reviewed, RunState, WindowDied
 
 OF_THE_STANDARD = (Choice.TEMPERAMENT, Choice.KEY, Choice.STRICTNESS)
-OF_THE_WINDOW = (*OF_THE_STANDARD, Choice.VIEW, Choice.ZOOM, Choice.FULL_SCREEN)  # they need no engine
+OF_THE_WINDOW = (*OF_THE_STANDARD, Choice.VIEW, Choice.ZOOM, Choice.FULL_SCREEN, Choice.SET_LIST)  # they need no engine
 _MOST_DEATHS_A_MINUTE = 3
 
 

@@ -6,6 +6,7 @@ from collections import deque
 from contextlib import closing, suppress
 from typing import Any
 
+from rtviolin.devices.awake import staying_awake
 from rtviolin.devices.osc_input import OscListener
 from rtviolin.display.link import has_screen
 from rtviolin.live.onlooker import Onlooker
@@ -52,7 +53,11 @@ def show_remote_engine(listen: str, config: Config, score: Score | None) -> None
                 heard.put_nowait((decoded, name.startswith(AGAIN)))
         return decoded is not None
 
-    with closing(OscListener(listen, take, 65536, 0.0)), closing(Onlooker(piece_of(score, config))) as window:
+    with (
+        staying_awake(),
+        closing(OscListener(listen, take, 65536, 0.0)),
+        closing(Onlooker(piece_of(score, config))) as window,
+    ):
         window.wait_until_open()
         if window.is_watched:
             notify(f"Listening for an engine on {listen}. Ctrl-C stops.")

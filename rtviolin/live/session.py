@@ -9,14 +9,18 @@ from functools import partial
 from pathlib import Path
 from typing import assert_never
 
+from rtviolin.devices.shortcut import make_shortcut
 from rtviolin.formats import choices
 from rtviolin.live.calibration import Calibration, conclude
+from rtviolin.live.checkup import Checkup
 from rtviolin.live.control import ControlListener
 from rtviolin.live.device_lists import devices_for
 from rtviolin.live.errands import Errands
+from rtviolin.live.midi_choices import OF_THE_PORT
 from rtviolin.live.owner import OF_THE_STANDARD, OF_THE_WINDOW, Owner
 from rtviolin.live.partner import Partner
 from rtviolin.live.preparing import Prepared, prepare, save_fingering, with_new_finger
+from rtviolin.live.set_list import SetList
 from rtviolin.live.setup import Setup
 from rtviolin.live.takes import Takes
 from rtviolin.live.violin import Violin
@@ -47,6 +51,8 @@ class Session:
         self._partner, self._calibration = Partner(worker, owner), Calibration(owner)
         self._takes = Takes(worker, owner, self._errands, requests.put)
         self._tuner: Tuner | None = None
+        self._checkup: Checkup | None = None
+        self._set_list = SetList()
         self._violin_kept = time.monotonic()
         self._begin(is_new_piece=True, records=prepared.setup.record is not None)
 
@@ -120,6 +126,14 @@ class Session:
                 self._violin.forget()
                 self._rebuild(partial(replace, self._setup, profile=None), (Choice.PROFILE, ""))
                 owner.tell(ask.Notice(f'"{self._violin.name}" is forgotten, and is learned afresh as you play.'))
+            case ask.StepSet(steps):
+                self._step_set(steps)
+            case ask.PlayTestNote() | ask.SendMidiSetup():
+                self._worker.outputs.post(request)
+            case ask.Check(wanted):
+                self._check(wanted)
+            case ask.MakeShortcut():
+                self._errands.start(lambda: ask.Notice(f"Made {make_shortcut()}"), owner.tell)
             case ask.Panic():
                 self._worker.silence()
             case ask.WindowDied():
@@ -142,6 +156,10 @@ class Session:
             self._partner.reopen()
         elif choice == Choice.MIDI:
             self._choose_midi(value)
+        elif choice in OF_THE_PORT:
+            self._prepared = replace(self._prepared, setup=self._prepared.setup.following(choice, chosen))
+            self._worker.outputs.post(self._prepared.setup.config)
+            self._owner.choose(choice, value)
         elif choice in (Choice.INPUT, Choice.CHANNEL):
             self._choose_input(self._setup.following(choice, chosen), choice, value)
         elif choice == Choice.VIOLIN:
@@ -169,6 +187,14 @@ class Session:
             self._go_to_the_loop()
         if owner.state.is_recording != self._worker.recorder.is_recording:
             owner.change(replace(owner.state, is_recording=self._worker.recorder.is_recording))
+        if checkup := self._checkup:
+            prompt = checkup.prompt
+            checkup.hear(block)
+            if checkup.prompt != prompt:
+                owner.tell(ask.Checked(checkup.prompt))
+            if checkup.is_over:
+                self._checkup = None
+                self._errands.start(checkup.conclude, owner.tell)
         if not (len(block) and owner.window):
             return
         if lesson := self._calibration.hear(block):
@@ -194,6 +220,7 @@ class Session:
         before, self._prepared, self._tuner = self._prepared, prepared, None
         self._stop_playback()
         self._worker.swap(prepared.engine, keeps_a4=prepared.setup.config.notes.a4 == before.setup.config.notes.a4)
+        self._worker.outputs.post(prepared.setup.config)
         for choice, value in chosen:
             self._owner.choose(choice, value)
         self._begin(prepared.piece_id != before.piece_id, self._worker.recorder.is_recording)
@@ -251,6 +278,23 @@ class Session:
     def _stop_playback(self) -> None:
         self._partner.play_take("", replace(self._owner.state.playback, start_seconds=None))
 
+    def _step_set(self, steps: int) -> None:
+        """The view stays as it is."""
+        path, words = self._set_list.step(self._owner.state.choices, steps)
+        self._owner.tell(ask.Notice(words))
+        chosen = self._owner.state.choices.having(Choice.SCORE, path).having(Choice.PART, "")
+        self._rebuild(partial(self._setup.following, Choice.SCORE, chosen), (Choice.SCORE, path), (Choice.PART, ""))
+
+    def _check(self, wanted: bool) -> None:
+        self._checkup, chosen = None, self._owner.state.choices
+        if wanted:
+            self._stop_playback()
+            self._partner.set_drone(None)
+            self._partner.set_metronome(replace(self._owner.state.metronome, is_on=False))
+            config = self._setup.following(Choice.MIDI, chosen).config
+            self._checkup = Checkup(self._worker.capture, config, chosen[Choice.SPEAKER])
+            self._owner.tell(ask.Checked(self._checkup.prompt))
+
     def _choose_midi(self, port: str) -> None:
         self._worker.outputs.remove("midi")
         self._owner.choose(Choice.MIDI, "")
@@ -262,6 +306,7 @@ class Session:
     def _choose_input(self, setup: Setup, choice: Choice, value: str) -> None:
         """Not as an errand: there is nothing to listen to meanwhile."""
         self._calibration.stop()
+        self._check(False)
         self._worker.finish()
         self._worker.capture.switch_to(setup.config.input)
         prepared = prepare(setup, self._rate_hz)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rtviolin.formats.profiles import load_profile
 from rtviolin.formats.takes import ScoreFile
+from rtviolin.live.midi_choices import OF_THE_NOTES, OF_THE_PORT, with_choice
 from rtviolin.settings import Config, override, parse_a4
 from rtviolin_engine.score import Score
 from rtviolin_engine.strings.profile import Profile
@@ -44,4 +45,6 @@ class Setup:
                 return replace(self, config=override(self.config, "input", device=value or None))
             case Choice.MIDI:
                 return replace(self, config=override(self.config, "midi", port=value or None))
+            case _ if choice in (*OF_THE_PORT, *OF_THE_NOTES):
+                return replace(self, config=with_choice(self.config, choice, value))
         return self

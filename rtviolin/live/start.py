@@ -13,6 +13,7 @@ from rtviolin.formats import choices
 from rtviolin.live.control import ControlListener
 from rtviolin.live.dispatch import Dispatcher
 from rtviolin.live.endings import on_closed_console, on_signals
+from rtviolin.live.midi_choices import OF_THE_NOTES, OF_THE_PORT
 from rtviolin.live.owner import OF_THE_WINDOW, Owner
 from rtviolin.live.preparing import prepare
 from rtviolin.live.session import Requests, Session
@@ -49,6 +50,7 @@ def run_live(setup: Setup, wants_window: bool, named: Choices, requests: Request
         remembered.open_midi(outputs)
         violin = Violin(config.instrument, named[Choice.PROFILE], is_kept=owner.window is not None)
         prepared = prepare(remembered.for_the_engine(violin), capture.device.rate_hz, owner.window is not None)
+        outputs.post(prepared.setup.config)
         worker = Worker(capture, prepared.engine, outputs, owner, config.input)
         later.callback(_keep_learning, violin, worker)
         later.callback(worker.recorder.close)
@@ -71,12 +73,12 @@ def _keep_learning(violin: Violin, worker: Worker) -> None:
 
 def remembered_view(named: Choices, views: tuple[str, ...] = VIEWS) -> Choices:
     """With the window's own choices as they were last time. A score that was asked for is shown."""
-    stored = choices.remembered()
+    stored, shows_score = choices.remembered(), named[Choice.SCORE] and not named[Choice.VIEW]
     for choice in (*OF_THE_WINDOW, Choice.SPEAKER):
         named = named.having(choice, named[choice] or stored.get(choice, ""))
     if named[Choice.VIEW] not in views:
         named = named.having(Choice.VIEW, "")
-    return named.having(Choice.VIEW, "practice") if named[Choice.SCORE] else named
+    return named.having(Choice.VIEW, "practice") if shows_score else named
 
 
 def _open_outputs(outputs: Dispatcher, config: Config) -> None:
@@ -107,6 +109,11 @@ class _Remembered:
         return Capture(self.setup.config.input)
 
     def open_midi(self, outputs: Dispatcher) -> None:
+        for choice in (*OF_THE_PORT, *OF_THE_NOTES):
+            try:
+                self._adopt(*self._with(choice))
+            except Error as error:
+                self._owner.say(str(error))
         if Choice.MIDI in self._stored:
             try:
                 setup, chosen = self._with(Choice.MIDI)

@@ -101,6 +101,8 @@ class Worker:
         self.outputs.post(status := replace(status, restarts=self._owner.restarts))
         self.recorder.post(status)
         self._owner.tell(status)
+        if status.midi_port:
+            self._owner.tell(self.outputs.midi_sent)
 
     def _skip(self, samples: int) -> None:
         self.send(self.engine.skip(samples))

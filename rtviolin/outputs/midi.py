@@ -8,6 +8,7 @@ from itertools import takewhile
 from mido import Message
 
 from rtviolin.outputs.hold_back import HoldBack
+from rtviolin.outputs.midi_gate import Gate
 from rtviolin.settings import Config
 from rtviolin_engine.events import TECHNIQUES, Event, Expression, Fingering, NoteOff, NoteOn, Technique
 from rtviolin_engine.pitch import to_pitch
@@ -41,7 +42,7 @@ class MidiTranslator:
     """Each method returns messages with their times. Only bends, loudness and brightness are ever thinned out."""
 
     def __init__(self, config: Config) -> None:
-        self._config, self._midi = config, config.midi
+        self.config, self._midi = config, config.midi
         if self._midi.mode == "mpe":
             self._channels = list(range(1, 16))
         elif self._midi.mode == "single":
@@ -52,6 +53,7 @@ class MidiTranslator:
         self._sent: dict[tuple[int, str], object] = {}
         self._switches = {name.lower(): switch for name, switch in self._midi.switches.items()}
         self._hold_back = HoldBack() if self._midi.wait_for_technique else None
+        self._gate = None if self._midi.gate_db is None else Gate(self._midi.gate_db)
         self._technique = TECHNIQUES[0]  # the newest known, which is the best guess for the next note
         self._out: list[Timed] = []
         self._now = self._refilled_seconds = 0.0
@@ -67,6 +69,7 @@ class MidiTranslator:
 
     def translate(self, events: Sequence[Event]) -> list[Timed]:
         events = self._hold_back.take(events) if self._hold_back else events
+        events = self._gate.take(events) if self._gate else events
         for index, event in enumerate(events):
             self._now = event.time
             if isinstance(event, Technique):
@@ -93,11 +96,18 @@ class MidiTranslator:
         self._notes.clear()
         self._sent.clear()
         self._hold_back = self._hold_back and HoldBack()
+        self._gate = None if self._midi.gate_db is None else Gate(self._midi.gate_db)
         channels = sorted({*self._channels, *([_MPE_MASTER] if self._midi.mode == "mpe" else [])})
         for channel in channels:
             self._emit("pitchwheel", channel, pitch=0)
         for channel in channels:
             self._emit("control_change", channel, control=_ALL_NOTES_OFF, value=0)
+        return self._take()
+
+    def close_zone(self) -> list[Timed]:
+        """Or an MPE instrument would go on expecting MPE in another mode."""
+        if self._midi.mode == "mpe":
+            self._parameter(_MPE_MASTER, 6, 0)
         return self._take()
 
     def _begin(self, event: NoteOn, events: Sequence[Event], following: int) -> None:
@@ -134,7 +144,7 @@ class MidiTranslator:
             self._channels.remove(channel)
             self._channels.append(channel)
             return channel
-        own = min(self._config.instrument.number_of(event.string), len(self._channels)) - 1
+        own = min(self.config.instrument.number_of(event.string), len(self._channels)) - 1
         # Two notes on a channel would share one bend, so the second borrows the nearest free string's.
         return self._channels[min(range(len(self._channels)), key=lambda i: (self._channels[i] in busy, abs(i - own)))]
 
@@ -148,17 +158,21 @@ class MidiTranslator:
                 self._release(other)
         self._send_bend(note, always=True)
         self._send_fingering(note)
-        self._emit("note_on", note.channel, note=note.key, velocity=note.velocity)
+        self._emit("note_on", note.channel, note=self._transposed(note.key), velocity=note.velocity)
         note.sounding = True
 
     def _release(self, note: _Note) -> None:
         if note.sounding:
-            self._emit("note_off", note.channel, note=note.key, velocity=64)
+            self._emit("note_off", note.channel, note=self._transposed(note.key), velocity=64)
         note.sounding = False
+
+    def _transposed(self, key: int) -> int:
+        key += self._midi.transpose_semitones
+        return key if 0 <= key <= 127 else key % 12 + (108 if key > 0 else 0)
 
     def _express(self, note: _Note, event: Expression) -> None:
         note.semitones = self._semitones(note, event)
-        note.loudness += _SMOOTHING * (self._config.notes.loudness(event.level_db) - note.loudness)
+        note.loudness += _SMOOTHING * (self.config.notes.loudness(event.level_db) - note.loudness)
         note.brightness += _SMOOTHING * (127 * event.brightness - note.brightness)
         refill = max(0.0, event.time - self._refilled_seconds) * self._midi.bytes_per_second
         self._allowance_bytes, self._refilled_seconds = min(self._allowance_bytes + refill, _BURST_BYTES), event.time
@@ -167,7 +181,7 @@ class MidiTranslator:
         if abs(note.pitch + note.semitones - note.key) > self._midi.bend_range_semitones:
             old_key, note.key = note.key, min(127, round(note.pitch + note.semitones))
             self._strike(note)
-            self._emit("note_off", note.channel, note=old_key, velocity=64)
+            self._emit("note_off", note.channel, note=self._transposed(old_key), velocity=64)
         elif self._allowance_bytes > 0:
             self._send_bend(note)
         # Bends carry the vibrato, so loudness and brightness give way first.
@@ -183,7 +197,7 @@ class MidiTranslator:
                 else note.semitones
             )
         # A synthesiser cannot know a tuning that was found by ear, so the bend carries that too.
-        return to_pitch(event.hz) - note.pitch if self._config.notes.a4 == "auto" else event.cents / 100
+        return to_pitch(event.hz) - note.pitch if self.config.notes.a4 == "auto" else event.cents / 100
 
     def _send_technique(self, note: _Note) -> None:
         note.technique = self._technique
@@ -221,7 +235,7 @@ class MidiTranslator:
 
     def _send_fingering(self, note: _Note) -> None:
         controllers, (string, finger, position) = self._midi.controllers, note.fingering
-        self._describe(note, controllers.string, self._config.instrument.number_of(string))
+        self._describe(note, controllers.string, self.config.instrument.number_of(string))
         self._describe(note, controllers.finger, finger)
         self._describe(note, controllers.position, position)
 

@@ -1,6 +1,7 @@
 """MIDI to a live port, which is opened again if it goes away."""
 
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -9,11 +10,15 @@ from rtviolin.devices.midi_driver import HEARTBEAT_SECONDS, serve_port
 from rtviolin.notices import notify
 from rtviolin.outputs import Output
 from rtviolin.outputs.midi import MidiTranslator, Timed
+from rtviolin.outputs.midi_meter import MidiMeter
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
-from rtviolin_engine.events import Event
+from rtviolin_engine.events import TECHNIQUES, Event, Expression, NoteOff, NoteOn, Technique
+from rtviolin_engine.pitch import CONCERT_A_HZ
+from rtviolin_engine.status import Status
 
 _RETRY_SECONDS = 0.7
+_TEST_ID, _TEST_PITCH, _TEST_SECONDS = -2, 69, 0.7
 
 
 class MidiPortOutput(Output):
@@ -22,6 +27,8 @@ class MidiPortOutput(Output):
     def __init__(self, target: str, config: Config) -> None:
         super().__init__(target, config)
         self._keeper, self._api, self._stale = Keeper(), config.midi.api, False
+        self._now = 0.0
+        self._test_ends: float | None = None
         self._open()
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -32,6 +39,40 @@ class MidiPortOutput(Output):
     def silence(self) -> None:
         if self.port_name:
             self._write(self._translator.silence())
+
+    def show(self, status: Status) -> None:
+        self._now = status.time
+        if self._test_ends is not None and time.monotonic() > self._test_ends:
+            self._end_test_note()
+
+    def change(self, config: Config) -> None:
+        """If the MIDI settings are new, sounding notes end as they began, on their old channels and keys."""
+        before, self.config = self.config, config
+        if config.midi == before.midi:
+            self._translator.config = config
+        elif self.port_name:
+            self._test_ends = None
+            old, self._translator = self._translator, MidiTranslator(config)
+            closing = old.silence() + (old.close_zone() if config.midi.mode != before.midi.mode else [])
+            self._write(closing + self._translator.start())
+
+    def send_setup(self) -> None:
+        """The bend range and the MPE zone, for an instrument that was loaded after the start."""
+        if self.port_name:
+            self._write(self._translator.start())
+
+    def play_test_note(self) -> None:
+        self._end_test_note()
+        self._test_ends, strings = time.monotonic() + _TEST_SECONDS, self.config.instrument.strings
+        on = NoteOn(self._now, _TEST_ID, _TEST_PITCH, 100, strings[-2:][0], 0, 1)
+        level_db = max(self.config.notes.loud_db - 10, self.config.midi.gate_db or -120)
+        tone = Expression(self._now, _TEST_ID, CONCERT_A_HZ, 0.0, level_db)
+        self.send([on, Technique(self._now, _TEST_ID, TECHNIQUES[0], False, 0.0, 0.0), tone])
+
+    def _end_test_note(self) -> None:
+        if self._test_ends is not None:
+            self._test_ends = None
+            self.send([NoteOff(self._now, _TEST_ID)])
 
     def reconnect(self) -> None:
         """The audio server is back. RtMidi gives no sign when JACK has died under it, so its port is made anew."""
@@ -44,7 +85,8 @@ class MidiPortOutput(Output):
     def _open(self) -> None:
         self._helper: Helper = self._keeper.start(serve_port, self.target, self._api, self.config.midi.virtual_name)
         name, self._api = self._helper.answer("The MIDI system")
-        self._translator = MidiTranslator(self.config)
+        self._translator: MidiTranslator = MidiTranslator(self.config)
+        self.meter = MidiMeter()
         self._write(self._translator.start())
         self.port_name: str = name
 
@@ -52,6 +94,7 @@ class MidiPortOutput(Output):
         with suppress(OSError, TypeError):  # the watchdog has closed the pipe, or soon will
             if messages:
                 self._helper.connection.send([message.bytes() for _, message in messages])
+                self.meter.take((message for _, message in messages), self.config.midi)
 
     def _watch(self) -> None:
         while True:

@@ -38,6 +38,14 @@ class Choice(StrEnum):
     VIEW = "view"
     ZOOM = "zoom"
     FULL_SCREEN = "full_screen"
+    SET_LIST = "set_list"  # a path on each line
+    MIDI_MODE = "midi_mode"
+    BEND = "bend_semitones"
+    SNAP = "snap"
+    GATE = "gate_db"
+    TRANSPOSE = "transpose_semitones"
+    CAUTION = "caution"
+    SENSITIVITY = "sensitivity_db"
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,10 @@ class Choices:
 
     def having(self, choice: Choice, value: str) -> "Choices":
         return Choices(tuple((dict(self.pairs) | {choice: value}).items()))
+
+    @property
+    def set_list(self) -> tuple[str, ...]:
+        return tuple(filter(None, self[Choice.SET_LIST].split("\n")))
 
     @property
     def standard(self) -> Standard:
@@ -163,6 +175,31 @@ class Panic:
 
 
 @dataclass(frozen=True)
+class StepSet:
+    steps: int
+
+
+@dataclass(frozen=True)
+class PlayTestNote:
+    pass
+
+
+@dataclass(frozen=True)
+class SendMidiSetup:
+    pass
+
+
+@dataclass(frozen=True)
+class Check:
+    wanted: bool
+
+
+@dataclass(frozen=True)
+class MakeShortcut:
+    pass
+
+
+@dataclass(frozen=True)
 class Quit:
     pass
 
@@ -180,7 +217,7 @@ class WindowDied:
 Request = (
     Choose | ListDevices | GoToBar | LoopBars | SetFinger | SaveFingering | SetDrone | SetMetronome
     | Record | TakeClosed | OpenTake | PlayTake | SaveReview | Calibrate | NextString | ForgetViolin
-    | Panic | Quit | WindowOpened | WindowDied
+    | StepSet | PlayTestNote | SendMidiSetup | Check | MakeShortcut | Panic | Quit | WindowOpened | WindowDied
 )  # fmt: skip
 
 # News, for the window. window.py shows it.
@@ -271,7 +308,23 @@ class Notice:
     text: str
 
 
-Update = RunState | Heard | Marked | Status | Reviewed | Playing | Beat | Tuned | Devices | Notice
+@dataclass(frozen=True)
+class MidiSent:
+    notes: tuple[tuple[int, int, int], ...] = ()  # that sound: channel from 1, key and velocity
+    bend_cents: int = 0
+    loudness: int = 0
+    messages: int = 0
+
+
+@dataclass(frozen=True)
+class Checked:
+    """What to do next during the check of the rig, or at last its verdict and report."""
+
+    prompt: str
+    report: str = ""
+
+
+Update = RunState | Heard | Marked | Status | Reviewed | Playing | Beat | Tuned | Devices | Notice | MidiSent | Checked
 News = Piece | Update
 
 # For the outputs and the recorder, beside Heard and Status. live/dispatch.py delivers them.

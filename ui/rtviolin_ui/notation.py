@@ -5,6 +5,8 @@ import re
 import verovio
 from lxml import etree
 
+from rtviolin_ui.engraver_fonts import use_reachable_fonts
+
 NOTE_ID = "rtviolin-{}"
 SVG = "{http://www.w3.org/2000/svg}"
 FINGER_COLOUR = "#0061a8"
@@ -22,6 +24,7 @@ class Notation:
 
     def __init__(self, musicxml: str, zoom: float = 1.0) -> None:
         verovio.enableLog(verovio.LOG_OFF)
+        use_reachable_fonts()
         self._toolkit, self.zoom = verovio.toolkit(), zoom
         self._toolkit.setOptions(_OPTIONS | {"pageWidth": round(_PAGE_WIDTH / zoom)})
         self.lines: int = self._toolkit.getPageCount() if self._toolkit.loadData(musicxml) else 0

@@ -4,50 +4,62 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from rtviolin_ui import theme
+from rtviolin_ui.glance import Glance, Glancer, Stop
 from rtviolin_ui.painting import Painted, around, pen
+from rtviolin_ui.state import State
 
 _NEEDLE_CENTS = 50
 _SURE_OF_PLACE = 0.4
+_ASSUMED_OPACITY = 0.6
 
 
-class NoteReadout(Painted):
+class Readout(Painted):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._glancer = Glancer(state)
+
+
+class NoteReadout(Readout):
     """The last note stays, dimmed. A string that was only assumed is fainter, says so, and has a dotted line."""
 
-    def showing(self) -> tuple[str, str, str, str, bool, bool]:
-        if not (note := self.state.newest):
-            return "–", "–", "–", "–", False, False
-        name, sure = note.name, note.is_heard
-        if not (hand := note.hand):
-            return name, "?", "?", "?", note.sounding, False
-        return name, hand.string, str(hand.finger), str(hand.position or "½"), note.sounding, sure
+    def showing(self) -> Glance:
+        return self._glancer.glance()
 
     def draw(self, painter: QPainter) -> None:
-        name, string, finger, position, sounding, sure = self.showing()
-        colour, level = theme.string_colour(self.state.instrument, string), 1.0 if sounding else 0.4
+        glance = self.showing()
+        level, rows = 1.0 if glance.is_sounding else 0.4, len(glance.stops)
+        for row, stop in enumerate(glance.stops):
+            self._draw_stop(painter, stop, *((0.14, 0.64) if rows == 1 else (0.06 + 0.38 * row, 0.34)), level)
+        is_heard = all(stop.is_heard for stop in glance.stops)
+        painter.setOpacity(level * (1.0 if is_heard else _ASSUMED_OPACITY))
+        self.write(painter, self.box(0.8, 0.17, 0.165, 0.47), glance.position, theme.TEXT)
+        painter.setOpacity(1.0)
+        how = (" heard" if is_heard else " assumed") * glance.stops[0].string.isalnum()
+        for column, label in enumerate((f"string{how}", "finger" * (not glance.is_fast), "position")):
+            self.write(painter, self.box(0.44 + 0.18 * column, 0.85, 0.165, 0.075), label, theme.DIM, bold=False)
+        if glance.is_fast:
+            self.write(painter, self.box(0.06, 0.34, 0.3, 0.14), "fast passage", theme.DIM, bold=False)
+
+    def _draw_stop(self, painter: QPainter, stop: Stop, top: float, height: float, level: float) -> None:
+        colour = theme.string_colour(self.state.instrument, stop.string)
         painter.setOpacity(level)
-        self.write(painter, self.box(0.025, 0.14, 0.38, 0.68), name, theme.TEXT)
-        for column, (label, value) in enumerate(
-            (
-                ("string" + {True: " heard", False: " assumed"}[sure] * string.isalnum(), string),
-                ("finger", finger),
-                ("position", position),
-            )
-        ):
-            left = 0.44 + 0.18 * column
-            painter.setOpacity(level * (1.0 if sure else 0.6))
-            self.write(painter, self.box(left, 0.17, 0.165, 0.47), value, colour if column < 2 else theme.TEXT)
-            painter.setOpacity(1.0)
-            self.write(painter, self.box(left, 0.8, 0.165, 0.075), label, theme.DIM, bold=False)
-        line = self.box(0.455, 0.725, 0.135, 0)
-        painter.setOpacity(level)
-        painter.setPen(pen(colour, self.height() * 0.02, dashed=not sure))
+        self.write(
+            painter, self.box(0.025, top, 0.38, height * (1.05 if height > 0.5 else 0.88)), stop.name, theme.TEXT
+        )
+        line = self.box(0.455, top + 0.92 * height, 0.135, 0)
+        painter.setPen(pen(colour, self.height() * 0.02, dashed=not stop.is_heard))
         painter.drawLine(line.topLeft(), line.topRight())
+        painter.setOpacity(level * (1.0 if stop.is_heard else _ASSUMED_OPACITY))
+        for left, value in ((0.44, stop.string), (0.62, stop.finger)):
+            self.write(painter, self.box(left, top + 0.05 * height, 0.165, 0.73 * height), value, colour)
 
 
-class Needle(Painted):
+class Needle(Readout):
+    """It rests during a fast passage, where it would only flicker."""
+
     def showing(self) -> int | None:
-        note = self.state.newest
-        return round(self.state.cents_off(note)) if note and note.sounding and note.curve else None
+        note, is_fast = self.state.newest, self._glancer.glance().is_fast
+        return round(self.state.cents_off(note)) if note and note.sounding and note.curve and not is_fast else None
 
     def draw(self, painter: QPainter) -> None:
         scale, cents = self.box(0.17, 0.2, 0.66, 0.6), self.showing()
@@ -72,10 +84,10 @@ class Needle(Painted):
         self.write(painter, self.box(0.85, 0.25, 0.13, 0.5), f"{cents:+d}¢".replace("-", "−"), colour, align=0)
 
 
-class PlaceReadout(Painted):
+class PlaceReadout(Readout):
     def showing(self) -> tuple[str, str, bool]:
         place, note = self.state.place, self.state.newest
-        technique = note.stroke if note else ""
+        technique = note.stroke if note and not self._glancer.glance().is_fast else ""
         sure = bool(place and place.confidence > _SURE_OF_PLACE)
         return f"{self.state.place_name}{'?' * (not sure)}   beat {int(place.beat)}" if place else "", technique, sure
 

@@ -15,7 +15,7 @@ from rtviolin_engine.pitch import note_name, to_pitch
 from rtviolin_engine.played import stroke_name
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.status import Status
-from rtviolin_ui.messages import Beat, Choice, Marked, Piece, Reviewed, RunState, Tuned
+from rtviolin_ui.messages import Beat, Choice, Marked, MidiSent, Piece, Reviewed, RunState, Tuned
 
 TRACE_SECONDS = 8.0
 ZOOMS = (60, 80, 100, 125, 160, 200)  # in percent
@@ -34,6 +34,7 @@ class ShownNote:
     is_slurred: bool = False
     technique: Technique | None = None
     sounding: bool = True
+    start_seconds: float = 0.0
     curve: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=1200))  # time and cents
 
     @property
@@ -51,7 +52,7 @@ class State:
         self.run, self.status, self.board, self.reviewed = RunState(), Status(), Board(), Reviewed()
         self.piece, self.tuned = Piece(None, EngineSettings()), Tuned(440.0, ())
         self.beat, self.beat_since = Beat(0, False), 0.0
-        self.playing_seconds = 0.0
+        self.playing_seconds, self.midi_sent = 0.0, MidiSent()
         self.recent_marks: dict[int, Mark] = {}
         self.start_over(self.piece)
 
@@ -137,7 +138,9 @@ class State:
                 self.coming = [*(old for old in self.coming[-15:] if old.time == event.time), event]
             elif isinstance(event, NoteOn):
                 name = printed(event.name or note_name(event.pitch))
-                self._add(event.id, ShownNote(event.pitch, name, event, is_slurred=event.slurred))
+                self._add(
+                    event.id, ShownNote(event.pitch, name, event, is_slurred=event.slurred, start_seconds=event.time)
+                )
             else:
                 self._update(event)
 
@@ -150,7 +153,7 @@ class State:
     def _update(self, event: Event) -> None:
         if isinstance(event, Expression) and event.id not in self.notes and event.hz > 0:
             pitch = round(to_pitch(event.hz, self.status.a4_hz) - event.cents / 100)
-            self._add(event.id, ShownNote(pitch, self.name_of(pitch)))
+            self._add(event.id, ShownNote(pitch, self.name_of(pitch), start_seconds=event.time))
         if not (note := self.notes.get(getattr(event, "id", -1))):
             return
         if isinstance(event, Expression):

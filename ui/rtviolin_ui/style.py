@@ -20,7 +20,8 @@ QToolButton:checked, QPushButton:checked, QAbstractItemView::item:selected {{ ba
 #record:checked {{ background: {WARNING}; }}
 QPushButton:disabled, QMenu::item:disabled {{ color: {DIM}; }}
 QSpinBox, QComboBox, QLineEdit, QAbstractItemView {{ background: {BACKGROUND}; border: none; }}
-QSpinBox {{ padding: {pixels // 4}px; }}
+QPlainTextEdit {{ background: {BACKGROUND}; color: {TEXT}; font-size: {pixels}px; border: none; }}
+QSpinBox, QComboBox {{ padding: {pixels // 4}px; }}
 QHeaderView::section {{ background: {BACKGROUND}; color: {DIM}; border: none; font-size: {small}px; }}
 #card {{ background: {PANEL}; border-radius: {pixels // 2}px; }}
 #advice {{ font-size: {large}px; font-weight: bold; }}

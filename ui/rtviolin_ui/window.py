@@ -12,14 +12,17 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 from rtviolin_engine.status import Status
 from rtviolin_ui import messages as news
 from rtviolin_ui.calibration_view import CalibrationView
+from rtviolin_ui.check_panel import CheckPanel
 from rtviolin_ui.engraving import Engraving
 from rtviolin_ui.fingerboard import Fingerboard
 from rtviolin_ui.menus import Ask
 from rtviolin_ui.messages import Choice, Choose, GoToBar, Panic, Record
+from rtviolin_ui.midi_panel import MidiPanel
 from rtviolin_ui.painting import Painted, stack
 from rtviolin_ui.play_view import PlayView, ask_to_zoom
 from rtviolin_ui.readouts import Needle, NoteReadout, PlaceReadout
 from rtviolin_ui.review_view import ReviewView
+from rtviolin_ui.set_list_menu import SetListMenu
 from rtviolin_ui.state import State
 from rtviolin_ui.strip import Compiling, Strip
 from rtviolin_ui.style import style_sheet
@@ -39,6 +42,7 @@ class Window(QMainWindow):
         self._notice_until, self._last_heard = 0.0, time.monotonic()
         self.toolbar = Toolbar(ask, has_engine)
         self._build(has_engine)
+        self._add_panels(has_engine)
         self._add_keys(has_engine)
         self.setWindowTitle("rtviolin")
         self.resize(1280, 720)
@@ -69,6 +73,10 @@ class Window(QMainWindow):
                 self.toolbar.settings.show_devices(item)
             case news.Notice(text):
                 self.strip.notice, self._notice_until = text, time.monotonic() + _NOTICE_SECONDS
+            case news.MidiSent():
+                self.state.midi_sent = item
+            case news.Checked():
+                self.check_panel.take(item)
             case _:
                 assert_never(item)
 
@@ -104,6 +112,8 @@ class Window(QMainWindow):
     def _show_state(self, run: news.RunState) -> None:
         before, self.state.run = self.state.run, run
         self.toolbar.show_state(run)
+        self.set_list.show_state(run)
+        self.midi_panel.show_choices(run.choices)
         self.practice.show_state()
         self.review.show_state()
         if run.prompt:
@@ -134,6 +144,16 @@ class Window(QMainWindow):
         self.setCentralWidget(stack((self.views, 95), (self.strip, 5)))
         self.addToolBar(self.toolbar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+
+    def _add_panels(self, has_engine: bool) -> None:
+        self.midi_panel, self.check_panel = MidiPanel(self, self.state, self._ask), CheckPanel(self, self._ask)
+        self.set_list, settings = SetListMenu(self, self._ask), self.toolbar.settings
+        if has_engine:
+            settings.addAction("Playing a DAW…", self.midi_panel.show)
+            settings.addMenu(self.set_list)
+            settings.addAction("Check my setup…", self.check_panel.start)
+            settings.addAction("Put a shortcut on the desktop", partial(self._ask, news.MakeShortcut()))
+            settings.addSeparator()
 
     def _add_keys(self, has_engine: bool) -> None:
         """Those with a label are in the Settings menu too."""
