@@ -1,11 +1,12 @@
 """Whether the marks are fair: professionals' notes that get one, and notes made wrong in their takes that do.
 
-    python -m benchmarks.marks CORPUS
+    python -m benchmarks.marks CORPUS [professionals|changed_notes]
 
 A note is retuned by resampling it in place. How far off it was to begin with is measured without the engine.
 """
 
 import sys
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,6 @@ from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.played import NoteCollector
 from training.corpus import numbers, read_at_engine_rate, rows
 
-SHIFTS_CENTS = (30, -30, 100, 30, -30, -100, -30, 30, 200)
 FADE_SAMPLES = 160
 
 
@@ -39,52 +39,67 @@ def true_cents(sound, hz):
     return float((weights * cents).sum() / weights.sum())
 
 
-def retuned(sound, labels, a4_hz):
-    """Every fourth note over 0.2 s that sounds alone. Returns the sound, and each one's middle and shift."""
+def retuned(sound, labels, a4_hz, shifts_cents):
+    """Every third note over 0.2 s that sounds alone. Returns the sound, and each one's middle and shift."""
     sound, changes = sound.copy(), []
     is_alone = [((labels[:, 0] < end - 0.03) & (labels[:, 1] > start + 0.03)).sum() == 1 for start, end, _ in labels]
-    for number, (start, end, pitch) in enumerate(labels[(labels[:, 1] - labels[:, 0] > 0.2) & is_alone][::4]):
-        first, count, shift = round(start * RATE_HZ), round((end - start) * RATE_HZ), SHIFTS_CENTS[number % 9]
-        if pitch + shift / 100 < 55.5:
-            continue
+    chosen = labels[(labels[:, 1] - labels[:, 0] > 0.2) & is_alone & (labels[:, 2] > 56)][::3]
+    for (start, end, pitch), shift in zip(chosen, cycle(shifts_cents)):
+        first, count = round(start * RATE_HZ), min(round((end - start) * RATE_HZ), len(sound) - round(start * RATE_HZ))
         was = true_cents(sound[first + count // 5 : first + count], to_hz(pitch, a4_hz))
         places = first + count / 2 + (np.arange(count) - count / 2) * 2 ** ((shift - was) / 1200)
         taps = np.floor(places)[:, None].astype(int) + np.arange(-7, 9)
-        moved = (sound[taps] * np.sinc(places[:, None] - taps) * np.sinc((places[:, None] - taps) / 8)).sum(axis=1)
+        kernel = np.sinc(places[:, None] - taps) * np.sinc((places[:, None] - taps) / 8)
+        moved = (sound.take(taps, mode="clip") * kernel).sum(axis=1)
         fade = np.minimum(np.minimum(np.arange(count), np.arange(count)[::-1]) / FADE_SAMPLES, 1)
         sound[first : first + count] += fade * (moved - sound[first : first + count])
         changes.append(((start + end) / 2, shift))
     return sound, changes
 
 
-def main(corpus):
-    marks, found = {name: [] for name in STRICTNESS}, {"retuned by 30 cents": [], "made wrong": []}
-    for take in (take for take in rows(corpus / "takes.csv") if take["group"] == "bach"):
-        sound, score = read_at_engine_rate(corpus / take["audio"]), rtviolin.load_score(corpus / take["score"])
-        a4_hz = settled_a4_hz(np.array_split(sound, len(sound) // RATE_HZ), RATE_HZ, Config())
+def takes(corpus, groups):
+    for take in (take for take in rows(corpus / "takes.csv") if take["group"] in groups):
+        sound = read_at_engine_rate(corpus / take["audio"])
+        score = rtviolin.load_score(corpus / take["score"]) if take["score"] else None
+        yield take, sound, score, settled_a4_hz(np.array_split(sound, 30), RATE_HZ, Config())
+
+
+def professionals(corpus):
+    marks = {name: [] for name in STRICTNESS}
+    for _, sound, score, a4_hz in takes(corpus, ["bach"]):
         notes = played(sound, score, a4_hz)
         for name, strictness in STRICTNESS.items():
             marks[name] += review(notes, score, Instrument(), Standard(strictness)).marks
-        changed, changes = retuned(sound, numbers(corpus / take["notes"]), a4_hz)
-        judged = review(played(changed, score, a4_hz), score, Instrument(), Standard()).marks
+    for name, each in marks.items():
+        pitched = [mark.verdict for mark in each if mark.verdict in ("right", "sharp", "flat", "open")]
+        slips, unsure = (
+            sum(m.verdict in kinds for m in each) / len(each) for kinds in (("wrong", "extra"), ("unsure",))
+        )
+        print(
+            f"{name}: of {len(each)} professionals' notes, {np.isin(pitched, ('sharp', 'flat')).mean():.1%} of the "
+            f"right ones are out of tune; {slips:.1%} are slips, {np.mean([bool(m.timing) for m in each]):.1%} "
+            f"uneven, {unsure:.1%} not judged"
+        )
+
+
+def changed_notes(corpus):
+    """Only a take with a score can have wrong notes."""
+    found = {"retuned by 30 cents": [], "made wrong": []}
+    for take, sound, score, a4_hz in takes(corpus, ["bach", "chorale", "etude"]):
+        shifts = (30, 100, -30, -100, 200) if score else (30, -30)
+        changed, changes = retuned(sound, numbers(corpus / take["notes"]), a4_hz, shifts)
+        marks = review(played(changed, score, a4_hz), score, Instrument(), Standard()).marks if changes else ()
         for seconds, shift in changes:
             wanted = ("wrong", "extra") if abs(shift) > 50 else ("sharp",) if shift > 0 else ("flat",)
-            verdicts = [mark.verdict for mark in judged if mark.start_seconds <= seconds < mark.end_seconds]
-            found["made wrong" if abs(shift) > 50 else "retuned by 30 cents"].append(bool({*verdicts} & {*wanted}))
-    for name, each in marks.items():
-        in_score = [mark for mark in each if mark.verdict in ("right", "sharp", "flat", "open")]
-        out_of_tune = 100 * np.mean([mark.verdict in ("sharp", "flat") for mark in in_score])
-        slips, unsure = (
-            100 * np.mean([m.verdict in kinds for m in each]) for kinds in (("wrong", "extra"), ("unsure",))
-        )
-        uneven = 100 * np.mean([bool(mark.timing) for mark in each])
-        print(
-            f"{name}: of {len(each)} professionals' notes, {out_of_tune:.1f} % of the right ones are out of tune; "
-            f"{slips:.1f} % are slips, {uneven:.1f} % uneven, {unsure:.1f} % not judged"
-        )
+            there = [mark for mark in marks if mark.start_seconds <= seconds < mark.end_seconds]
+            found["made wrong" if abs(shift) > 50 else "retuned by 30 cents"].append(
+                any(m.verdict in wanted for m in there)
+            )
     for name, each in found.items():
-        print(f"notes {name}: {100 * np.mean(each):.1f} % of {len(each)} are marked")
+        print(f"notes {name}: {np.mean(each):.1%} of {len(each)} are marked")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    for part in (professionals, changed_notes):
+        if sys.argv[2:] in ([], [part.__name__]):
+            part(Path(sys.argv[1]))

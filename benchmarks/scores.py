@@ -12,12 +12,13 @@ import tracemalloc
 from pathlib import Path
 
 import numpy as np
-from rtviolin.display.pages import to_engrave
 
 import rtviolin
 from benchmarks.scoring import print_table
-from rtviolin_engine.instrument import Instrument
-from rtviolin_ui.engraving import Engraving
+from rtviolin.report.pages import to_engrave
+from rtviolin.settings import Config
+from rtviolin_ui.messages import Piece
+from rtviolin_ui.notation import Notation
 
 _NOTE = "<note><pitch><step>{}</step><octave>{}</octave></pitch><duration>1</duration></note>"
 _END = '<barline><bar-style>light-heavy</bar-style><repeat direction="backward"/></barline>'
@@ -61,7 +62,7 @@ def quartets(folder):
     for path in sorted(folder.glob("sq*.mxl")):
         start = time.process_time()
         score, hands = open_score(path)
-        Engraving(to_engrave(score, hands, Instrument())).line_of(0)
+        Notation(to_engrave(Piece(score, Config(), tuple(hands)))).line_of(0)
         yield f"{score.title}, engraved", {"ms": 1e3 * (time.process_time() - start)}
 
 

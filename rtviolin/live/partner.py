@@ -3,28 +3,19 @@
 import time
 from collections import deque
 from dataclasses import replace
-from itertools import count, pairwise
+from itertools import count
 
 from rtviolin.devices.sounds import Pulse, Replay, Sounds
 from rtviolin.devices.speaker import Speaker
 from rtviolin.live.owner import Owner
 from rtviolin.live.worker import Worker
 from rtviolin_engine.pitch import to_hz
-from rtviolin_engine.score import Score
 from rtviolin_engine.tuner import open_hz
 from rtviolin_ui.messages import Beat, Choice, Playing, PlayTake, SetMetronome, Ticked
 
 LOWEST_BPM, HIGHEST_BPM = 30, 240
 _RINGING_SECONDS = 0.8  # the loudspeaker's buffer and the room go on after a take is stopped
 _RETUNED_HZ = 0.5
-
-
-def beats_in_bar(score: Score, quarter: float) -> int:
-    """Of the longest bar near there, as a pickup and its partner are short."""
-    here = score.bars.index(score.bar_at(quarter))
-    bars = score.bars[here : here + 3]
-    lengths = [(after.quarter - bar.quarter) / bar.beat_quarters for bar, after in pairwise(bars)]
-    return min(max(round(max(lengths, default=4)), 1), 12)
 
 
 class Partner:
@@ -49,7 +40,7 @@ class Partner:
         wanted, pulse = replace(wanted, bpm=min(max(wanted.bpm, LOWEST_BPM), HIGHEST_BPM)), self._sounds.pulse
         if wanted.is_on and (afresh or not pulse):
             score, place = self._owner.piece.score, self._owner.place
-            in_bar = beats_in_bar(score, place.quarter) if score and place else 4
+            in_bar = max(round(score.bar_at(place.quarter).beats), 1) if score and place else 4
             pulse = Pulse(wanted.bpm, in_bar, next(self._serials))
             self._next_beat, self._counted_in = 0, in_bar + (int(place.beat) - 1 if place else 0) % in_bar
             self._beats.clear()

@@ -4,6 +4,7 @@ from lxml import etree
 
 from rtviolin.api import plan_fingering
 from rtviolin.formats.marks import choose_marks, marked
+from rtviolin.formats.stacks import stack_marks
 from rtviolin.formats.xml_document import measures_by_part, numbered_notes
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
@@ -19,6 +20,7 @@ def to_engrave(piece: Piece) -> str | None:
     if not (score := piece.score) or score.musicxml is None:
         return None
     root = marked(score, choose_marks(score, dict(enumerate(piece.hands)), piece.settings.instrument, every_note=False))
+    stack_marks(root, score)
     for source, note in enumerate(numbered_notes(root, score.part_index)):
         note.set("id", NOTE_ID.format(source))
     ours = measures_by_part(root)[score.part_index][0]

@@ -82,7 +82,7 @@ def test_an_open_string_that_is_out_is_one_remark():
         board.take(marker.take(each))
     assert [board.marks[i].verdict for i in range(6)] == ["open", "right", "open", "right", "open", "open"]
     (advice,) = reviewed(notes, in_d_major(pitches)).advice
-    assert advice.text == "Tune first. Your open D string is 32 cents flat, heard 4 times."
+    assert advice.text == "Tune first. Your open D string is 30 cents flat, heard 4 times."
 
 
 def test_ornaments_rolled_chords_and_faint_notes_are_no_slips():

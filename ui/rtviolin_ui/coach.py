@@ -1,12 +1,13 @@
 """The line under the page: the beat, rushing and dragging, the passes of a loop, and a remark on tuning."""
 
 import time
+from itertools import chain
 from statistics import median
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from rtviolin_engine.judging.advice import tuning_remark
+from rtviolin_engine.judging.advice import tuning_remarks
 from rtviolin_engine.judging.marks import Mark
 from rtviolin_ui import theme
 from rtviolin_ui.painting import Painted, around
@@ -25,12 +26,14 @@ class Coach(Painted):
         return self._remark(), self.state.run.passes, self._beat(), self._timing()
 
     def _remark(self) -> str:
-        state, latest = self.state, dict[int, Mark]()
+        state, since_tuning = self.state, dict[int, list[Mark]]()
         for mark in state.recent_marks.values():
-            if mark.verdict == "open" or (mark.verdict == "right" and mark.pitch in latest and not mark.finger):
-                latest[mark.pitch] = mark
-        if out := [mark for mark in latest.values() if mark.verdict == "open"]:
-            return f"{tuning_remark(out[-1], state.instrument)}. Press Tune."
+            if mark.verdict == "open":
+                since_tuning.setdefault(mark.pitch, []).append(mark)
+            elif mark.verdict == "right" and not mark.finger:
+                since_tuning.pop(mark.pitch, None)
+        if remarks := tuning_remarks(chain(*since_tuning.values()), state.instrument):
+            return f"{remarks[0]}. Press Tune."
         if state.run.loop:
             return f"Looping {state.run.loop.name}"
         return theme.LEGEND if state.board.marks else self.hint * bool(state.piece.score)

@@ -32,7 +32,7 @@ class Fingerboard(Painted):
         for pitch, hand, ahead, sure in [*hands, *((s.pitch, s, i, True) for i, s in enumerate(self.state.coming, 1))]:
             if hand and hand.string in self.state.instrument.strings:
                 table, wanted = (
-                    hands_for(self.state.instrument, pitch),
+                    hands_for(self.state.instrument, self.state.fingered_pitch(pitch)),
                     self.state.instrument.strings.index(hand.string),
                 )
                 rows = table[

@@ -11,6 +11,7 @@ NOTE_ID = "rtviolin-{}"
 SVG = "{http://www.w3.org/2000/svg}"
 FINGER_COLOUR = "#0061a8"
 _PAGE_WIDTH = 2000
+_CLEAR_OF_STEM = 60  # bold figures are wider than those that the engraver left room for
 _OPTIONS = {
     "adjustPageHeight": True, "systemMaxPerPage": 1, "header": "none", "footer": "none",
     "pageMarginTop": 14, "pageMarginBottom": 6, "pageMarginLeft": 40, "pageMarginRight": 30, "spacingStaff": 8,
@@ -65,6 +66,7 @@ class Notation:
             elif group.get("class") == "fing":
                 group.set("fill", FINGER_COLOUR)
                 group.set("font-weight", "bold")
+                group.set("transform", f"translate({-_CLEAR_OF_STEM} 0)")
         return root
 
 

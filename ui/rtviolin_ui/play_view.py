@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
-from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STRING, hands_for
+from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STRETCH, STRING, hands_for
 from rtviolin_engine.judging.advice import printed
 from rtviolin_engine.score import Bar
 from rtviolin_ui.coach import Coach
@@ -36,6 +36,7 @@ class PlayView(QWidget):
         zooms = [(button(sign, partial(ask_to_zoom, state, ask, steps)), 0) for sign, steps in (("−", -1), ("+", 1))]
         line = stack((coach, 1), (self._unloop, 0), (self._restart, 0), *zooms, across=True, margin=3)
         line.setObjectName("panel")
+        coach.setObjectName("coach")
         beside = stack((NoteReadout(state), 55), (Needle(state), 23), (PlaceReadout(state), 22))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -66,8 +67,10 @@ class PlayView(QWidget):
         menu.addAction(
             f"{printed(piece.score.name_at(note.quarter, note.pitch))}, {piece.score.bar_name(note.quarter)}"
         ).setEnabled(False)
-        table = hands_for(instrument, note.pitch)
-        table = table[table[:, HARMONIC] == note.harmonic] if (table[:, HARMONIC] == note.harmonic).any() else table
+        table = hands_for(instrument, note.fingered_pitch or note.pitch)
+        table = table[table[:, STRETCH] == 0]
+        is_alike = table[:, HARMONIC] == (note.harmonic and not note.fingered_pitch)
+        table = table[is_alike] if is_alike.any() else table
         for string, finger in sorted(
             {(int(row[STRING]), int(row[FINGER])) for row in table}, key=lambda h: (-h[0], -h[1])
         ):

@@ -117,9 +117,11 @@ class ScoreView(Painted):
             self.write(painter, around(centre, size, 0.8 * size), mark.string, theme.INK)
         if mark.timing:
             beside = QPointF(
-                (1.15 if mark.timing == "late" else -1.15) * size * (bool(sign) or mark.string != planned), 0
+                (1.4 if mark.timing == "late" else -1.4) * size * (bool(sign) or mark.string != planned), 0
             )
-            self.write(painter, around(centre + beside, 2 * size, size), theme.TIMING_SIGNS[mark.timing], theme.LINE)
+            self.write(
+                painter, around(centre + beside, 3 * size, 1.7 * size), theme.TIMING_SIGNS[mark.timing], theme.LINE
+            )
 
 
 class Sheet(ScoreView):
@@ -149,14 +151,13 @@ class Sheet(ScoreView):
         return self._line_width * self.state.zoom / 120
 
     def _page(self) -> list[tuple[float, Line]]:
-        """The lines that fit, each with its top. Under each there is a row for the signs."""
+        """The lines that are in view, each with its top. Under each there is a row for the signs."""
         page, top = list[tuple[float, Line]](), 4.0
         for index in range(self.first_line, self._engraving.lines):
             line = self._engraving.line(index, self._line_width, self.devicePixelRatioF())
-            if page and top + line.height + self._sign_size > self.height():
-                break
             page.append((top, line))
-            top += line.height + self._sign_size
+            if (top := top + line.height + self._sign_size) > self.height():
+                break
         return page
 
     def _turn_to(self, source: int) -> None:
@@ -164,7 +165,8 @@ class Sheet(ScoreView):
             self._engraving.set_zoom(self.state.zoom)
         if (self.index, self.state.zoom) != self._followed and (current := self._engraving.line_of(source)) is not None:
             self._followed, self.first_line = (self.index, self.state.zoom), min(self.first_line, current)
-            end, loop = self.first_line + len(self._page()), self._shown_now().loop
+            whole = sum(top + line.height + self._sign_size <= self.height() for top, line in self._page())
+            end, loop = self.first_line + whole, self._shown_now().loop
             if current >= end - (end < self._engraving.lines and not loop):
                 self.first_line = current
 

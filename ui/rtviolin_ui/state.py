@@ -1,6 +1,7 @@
 """What the views draw: the events so far, boiled down."""
 
 import time
+from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -98,6 +99,12 @@ class State:
         score, quarter = self.piece.score, self.place.quarter if self.place else 0.0
         named = (note.name for note in reversed(self.notes.values()) if note.pitch == pitch)
         return printed(score.name_at(quarter, pitch)) if score else next(named, printed(note_name(pitch)))
+
+    def fingered_pitch(self, pitch: int) -> int:
+        """An artificial harmonic of the score is stopped far below what sounds."""
+        notes, quarter = self.piece.score.notes if self.piece.score else (), self.place.quarter if self.place else 0.0
+        here = bisect_left(notes, quarter - 1e-6, key=lambda note: note.quarter)
+        return next((note.fingered_pitch or pitch for note in notes[here : here + 8] if note.pitch == pitch), pitch)
 
     def in_tune(self, note: ShownNote) -> InTune:
         return in_tune(note.pitch, self.tonic, self.run.choices.standard)

@@ -23,6 +23,8 @@ QSpinBox, QComboBox, QLineEdit, QAbstractItemView {{ background: {BACKGROUND}; b
 QPlainTextEdit {{ background: {BACKGROUND}; color: {TEXT}; font-size: {pixels}px; border: none; }}
 QSpinBox, QComboBox {{ padding: {pixels // 4}px; }}
 QHeaderView::section {{ background: {BACKGROUND}; color: {DIM}; border: none; font-size: {small}px; }}
+#coach {{ min-height: {round(2.6 * pixels)}px; }}
+#card QLabel, #aside {{ margin: 0 {pixels // 4}px; }}
 #card {{ background: {PANEL}; border-radius: {pixels // 2}px; }}
 #advice {{ font-size: {large}px; font-weight: bold; }}
 #aside {{ color: {DIM}; font-size: {small}px; }}

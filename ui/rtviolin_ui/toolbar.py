@@ -14,7 +14,7 @@ from rtviolin_ui.piece_menu import PieceMenu
 from rtviolin_ui.settings_menu import SettingsMenu
 
 _VIEWS = {"tune": "Tune", "practice": "Play", "review": "Review", "stage": "Stage"}
-_DRONE_OCTAVES = 2
+_DRONE_OCTAVES, _BPM_STEP = 2, 4
 
 
 class Toolbar(QToolBar):
@@ -34,16 +34,19 @@ class Toolbar(QToolBar):
         self._record = self._add_switch("● Record", has_engine)
         self._record.triggered.connect(lambda wanted: self._request(Record(wanted)))
         self.widgetForAction(self._record).setObjectName("record")
-        self._bpm = QSpinBox(minimum=30, maximum=240, singleStep=2)
+        self._bpm = QSpinBox(minimum=30, maximum=240)
         self._metronome = self._add_switch("Metronome", has_engine)
         self._metronome.triggered.connect(lambda is_on: self._request(SetMetronome(is_on, self._bpm.value())))
         self._bpm.setKeyboardTracking(False)
-        self._bpm.setAccelerated(True)
         self._bpm.setToolTip("Beats a minute")
         self._bpm.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._bpm.valueChanged.connect(lambda bpm: ask(SetMetronome(self._state.metronome.is_on, bpm)))
         self._bpm.editingFinished.connect(self._bpm.clearFocus)
+        self._bpm.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
+        self._bpm.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.addAction("−", lambda: self._bpm.setValue(self._bpm.value() - _BPM_STEP)).setVisible(has_engine)
         self.addWidget(self._bpm).setVisible(has_engine)
+        self.addAction("+", lambda: self._bpm.setValue(self._bpm.value() + _BPM_STEP)).setVisible(has_engine)
         self._drones = QMenu("Drone", self)
         self._drone_button = self._add_menu(self._drones, has_engine)
         self._add_gap()

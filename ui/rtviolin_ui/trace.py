@@ -35,9 +35,10 @@ class PitchTrace(pg.PlotWidget):
                 )
         for string in {*pieces, *self.curves}:
             if string not in self.curves:
-                colour = theme.string_colour(self.state.instrument, string)
-                self.curves[string] = pg.PlotCurveItem(pen=pg.mkPen(colour, width=3), connect="finite")
+                self.curves[string] = pg.PlotCurveItem(connect="finite")
                 self.addItem(self.curves[string])
+            colour, width = theme.string_colour(self.state.instrument, string), max(3, self.height() // 80)
+            self.curves[string].setPen(colour, width=width)
             self.curves[string].setData(*np.concatenate(pieces.get(string, [np.zeros((0, 2))])).T)
         if pieces:
             self._follow(np.concatenate([piece[:-1, 1] for each in pieces.values() for piece in each]))
@@ -60,10 +61,10 @@ class PitchTrace(pg.PlotWidget):
         low, high = self._span
         lines = {pitch: pitch + offset_cents(*self.state.tuning, pitch) / 100 for pitch in range(low, high + 1)}
         self._grid.setData(np.tile([-TRACE_SECONDS, 0.1], len(lines)), np.repeat(list(lines.values()), 2))
-        (font := self.font()).setPixelSize(max(11, self.height() // 18))
+        (font := self.font()).setPointSize(max(8, self.height() // 22))
         self.getAxis("left").setTickFont(font)
-        self.getAxis("left").setWidth(4 * font.pixelSize())
-        room = self.height() / len(lines) / (1.25 * font.pixelSize())
+        self.getAxis("left").setWidth(5 * font.pointSize())
+        room = self.height() / len(lines) / (1.7 * font.pointSize())
         named = range(12) if room > 1 else (0, 2, 5, 7, 9) if room > 0.45 else (2, 9)
         self.getAxis("left").setTicks(
             [[(at, self.state.name_of(pitch)) for pitch, at in lines.items() if pitch % 12 in named]]

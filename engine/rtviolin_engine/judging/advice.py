@@ -1,7 +1,7 @@
 """The few things most worth telling a player, each with its evidence."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import median
 from typing import TypeVar
@@ -39,9 +39,14 @@ def printed(name: str) -> str:
     return name[:1] + name[1:].replace("#", "♯").replace("b", "♭")
 
 
-def tuning_remark(mark: Mark, instrument: Instrument) -> str:
-    string = instrument.strings[instrument.open_pitches.index(mark.pitch)]
-    return f"Your open {string} string is {abs(mark.cents):.0f} cents {'sharp' if mark.cents > 0 else 'flat'}"
+def tuning_remarks(marks: Iterable[Mark], instrument: Instrument) -> list[str]:
+    """For each open string that was heard to be out more than once."""
+    remarks = []
+    for pitch, each in _grouped([mark for mark in marks if mark.verdict == "open"], lambda mark: mark.pitch).items():
+        string, cents = instrument.strings[instrument.open_pitches.index(pitch)], median(mark.cents for mark in each)
+        if len(each) > 1:
+            remarks.append(f"Your open {string} string is {abs(cents):.0f} cents {'sharp' if cents > 0 else 'flat'}")
+    return remarks
 
 
 def advise(marks: Sequence[Mark], score: Score | None, instrument: Instrument, standard: Standard) -> list[Advice]:
@@ -67,12 +72,8 @@ def _times(count: int) -> str:
 
 def _open_strings(marks: Sequence[Mark], instrument: Instrument) -> Iterator[_Finding]:
     """One piece of advice for all of them, and always the first."""
-    if out := [mark for mark in marks if mark.verdict == "open"]:
-        typical = [
-            sorted(each, key=lambda m: m.cents)[len(each) // 2] for each in _grouped(out, lambda m: m.pitch).values()
-        ]
-        remarks = ". ".join(tuning_remark(mark, instrument) for mark in typical)
-        yield _Finding(float("inf"), f"Tune first. {remarks}, heard {_times(len(out))}.", out)
+    if remarks := tuning_remarks(out := [mark for mark in marks if mark.verdict == "open"], instrument):
+        yield _Finding(float("inf"), f"Tune first. {'. '.join(remarks)}, heard {_times(len(out))}.", out)
 
 
 def _pitch_habits(marks: Sequence[Mark], standard: Standard) -> Iterator[_Finding]:

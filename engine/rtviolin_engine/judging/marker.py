@@ -11,6 +11,7 @@ from rtviolin_engine.judging.intonation import centre_cents, in_tune
 from rtviolin_engine.judging.marks import Mark
 from rtviolin_engine.judging.slips import is_barely_heard, is_no_slip
 from rtviolin_engine.judging.standards import Standard
+from rtviolin_engine.judging.temperaments import PURE_FIFTH_CENTS
 from rtviolin_engine.judging.timing import late_for_the_beat, late_for_the_run
 from rtviolin_engine.played import PlayedNote
 from rtviolin_engine.score import Score
@@ -139,9 +140,7 @@ class Marker:
         recent.extend([*others, mark])
         alike = [other for other in recent if abs(other.cents - mark.cents) <= self.standard.same_string_cents]
         is_proved = len(alike) >= _AGREEING_NOTES or mark.pitch == self._instrument.open_pitches[0]
-        from_pure_fifths = median(other.cents for other in alike) - (self.standard.temperament is None) * (
-            1.955 * (mark.pitch - 69) / 7
-        )
-        if is_proved and abs(from_pure_fifths) > self.standard.strictness.room_cents * 0.75:
-            return [replace(self._marks.get(m.id, m) if m is not mark else m, verdict="open") for m in alike]
+        pure_cents = 0.0 if self.standard.temperament else PURE_FIFTH_CENTS * (mark.pitch - 69) / 7
+        if is_proved and abs(median(m.cents for m in alike) - pure_cents) > self.standard.strictness.room_cents * 0.75:
+            return [replace(m, verdict="open", cents=round(m.cents - pure_cents, 1)) for m in alike]
         return [mark]

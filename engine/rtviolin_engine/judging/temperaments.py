@@ -9,7 +9,7 @@ _RATIOS = {
 }
 TEMPERAMENTS = tuple(_RATIOS)
 KEYS = ("C", "D♭", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
-_PURE_FIFTH_CENTS = 1200 * math.log2(3 / 2) - 700
+PURE_FIFTH_CENTS = 1200 * math.log2(3 / 2) - 700
 
 
 def offset_cents(temperament: str, key: str, pitch: int) -> float:
@@ -19,5 +19,5 @@ def offset_cents(temperament: str, key: str, pitch: int) -> float:
     return (
         1200 * math.log2(_RATIOS[temperament][step])
         - 100 * step
-        + (temperament != "Equal") * fifths_from_a * _PURE_FIFTH_CENTS
+        + (temperament != "Equal") * fifths_from_a * PURE_FIFTH_CENTS
     )
