@@ -24,6 +24,8 @@ _TEST_ID, _TEST_PITCH, _TEST_SECONDS = -2, 69, 0.7
 class MidiPortOutput(Output):
     """`target` is "virtual", or part of a port's name. `port_name` is empty while the port is away."""
 
+    _translator: MidiTranslator
+
     def __init__(self, target: str, config: Config) -> None:
         super().__init__(target, config)
         self._keeper, self._api, self._stale = Keeper(), config.midi.api, False
@@ -85,7 +87,7 @@ class MidiPortOutput(Output):
     def _open(self) -> None:
         self._helper: Helper = self._keeper.start(serve_port, self.target, self._api, self.config.midi.virtual_name)
         name, self._api = self._helper.answer("The MIDI system")
-        self._translator: MidiTranslator = MidiTranslator(self.config)
+        self._translator = MidiTranslator(self.config)
         self.meter = MidiMeter()
         self._write(self._translator.start())
         self.port_name: str = name
