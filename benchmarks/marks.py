@@ -2,7 +2,8 @@
 
     python -m benchmarks.marks CORPUS [professionals|changed_notes]
 
-A note is retuned by resampling it in place. How far off it was to begin with is measured without the engine.
+A note is retuned by resampling it in place. How far off it was to begin with is measured without the engine. The labels
+say that it is there, but its start and end are the engine's, as theirs are often 100 ms out. A is held where it settles.
 """
 
 import sys
@@ -13,7 +14,7 @@ import numpy as np
 
 import rtviolin
 from rtviolin.analysis.take import settled_a4_hz
-from rtviolin.settings import Config
+from rtviolin.settings import Config, override
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.judging.review import review
@@ -23,11 +24,11 @@ from rtviolin_engine.played import NoteCollector
 from training.corpus import numbers, read_at_engine_rate, rows
 
 FADE_SAMPLES = 160
+ONSET_LAG_SECONDS = 0.02
 
 
 def played(sound, score, a4_hz):
-    engine = rtviolin.Engine(RATE_HZ, score)
-    engine.hold_a4(a4_hz)
+    engine = rtviolin.Engine(RATE_HZ, score, None, override(Config(), "notes", a4=a4_hz))
     return NoteCollector().take_all(engine.process(sound) + engine.flush())
 
 
@@ -39,13 +40,29 @@ def true_cents(sound, hz):
     return float((weights * cents).sum() / weights.sum())
 
 
-def retuned(sound, labels, a4_hz, shifts_cents):
-    """Every third note over 0.2 s that sounds alone. Returns the sound, and each one's middle and shift."""
+def long_notes(notes, labels):
+    """Start, end and pitch of those over 0.2 s that sound alone and are labelled. The open G cannot be made flat."""
+    spans = np.array([(note.on.time, note.on.time + note.seconds, note.on.pitch) for note in notes]).reshape(-1, 3)
+
+    def during(others, start, end):
+        return others[(others[:, 0] < end - 0.05) & (others[:, 1] > start + 0.05), 2].tolist()
+
+    return [
+        (start - ONSET_LAG_SECONDS, end, pitch)
+        for start, end, pitch in spans
+        if end - start > 0.2
+        and during(spans, start, end) == [pitch]
+        and pitch in during(labels, start, end)
+        and pitch > 56
+    ]
+
+
+def retuned(sound, notes, a4_hz, shifts_cents):
+    """Every third of these notes. Returns the sound, and each one's middle and shift."""
     sound, changes = sound.copy(), []
-    is_alone = [((labels[:, 0] < end - 0.03) & (labels[:, 1] > start + 0.03)).sum() == 1 for start, end, _ in labels]
-    chosen = labels[(labels[:, 1] - labels[:, 0] > 0.2) & is_alone & (labels[:, 2] > 56)][::3]
-    for (start, end, pitch), shift in zip(chosen, cycle(shifts_cents)):
-        first, count = round(start * RATE_HZ), min(round((end - start) * RATE_HZ), len(sound) - round(start * RATE_HZ))
+    for (start, end, pitch), shift in zip(notes[::3], cycle(shifts_cents)):
+        first = max(round(start * RATE_HZ), 0)
+        count = min(round(end * RATE_HZ), len(sound)) - first
         was = true_cents(sound[first + count // 5 : first + count], to_hz(pitch, a4_hz))
         places = first + count / 2 + (np.arange(count) - count / 2) * 2 ** ((shift - was) / 1200)
         taps = np.floor(places)[:, None].astype(int) + np.arange(-7, 9)
@@ -87,7 +104,9 @@ def changed_notes(corpus):
     found = {"retuned by 30 cents": [], "made wrong": []}
     for take, sound, score, a4_hz in takes(corpus, ["bach", "chorale", "etude"]):
         shifts = (30, 100, -30, -100, 200) if score else (30, -30)
-        changed, changes = retuned(sound, numbers(corpus / take["notes"]), a4_hz, shifts)
+        changed, changes = retuned(
+            sound, long_notes(played(sound, score, a4_hz), numbers(corpus / take["notes"])), a4_hz, shifts
+        )
         marks = review(played(changed, score, a4_hz), score, Instrument(), Standard()).marks if changes else ()
         for seconds, shift in changes:
             wanted = ("wrong", "extra") if abs(shift) > 50 else ("sharp",) if shift > 0 else ("flat",)

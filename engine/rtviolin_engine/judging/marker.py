@@ -13,6 +13,7 @@ from rtviolin_engine.judging.slips import is_barely_heard, is_no_slip
 from rtviolin_engine.judging.standards import Standard
 from rtviolin_engine.judging.temperaments import PURE_FIFTH_CENTS
 from rtviolin_engine.judging.timing import late_for_the_beat, late_for_the_run
+from rtviolin_engine.pitch import note_name
 from rtviolin_engine.played import PlayedNote
 from rtviolin_engine.score import Score
 
@@ -73,24 +74,35 @@ class Marker:
         near = next((i for other in [note, *before[::-1]] if (i := self._index(other)) is not None), None)
         quarter = score.notes[near].quarter if score and near is not None else None
         cents, heard_as = centre_cents([point.cents for point in note.curve]), note.match.verdict if note.match else ""
-        if score and index is not None and heard_as == "wrong":
-            from_written = cents + 100 * (pitch - score.notes[index].pitch)
-            if abs(from_written) < _NEAR_MISS_CENTS:
-                pitch, cents, heard_as = score.notes[index].pitch, from_written, "right"
+        written = score.notes[index].pitch if score and index is not None else None
+        # A note is named as it begins, and may then settle somewhere else.
+        is_written = written is not None and abs(cents + 100 * (pitch - written)) < _NEAR_MISS_CENTS
+        settled = written if written is not None and is_written else pitch + round(cents / 100)
+        if written is not None:
+            heard_as = "right" if is_written else "wrong"
+        has_slid, pitch, cents = settled != pitch and not is_written, settled, cents + 100 * (pitch - settled)
         tonic = score.key_at(quarter).tonic if score and quarter is not None else None
         allowed = in_tune(pitch, tonic, self.standard, note.seconds)
-        if not note.curve or is_barely_heard(note, before, self.standard):
+        if (
+            not note.curve
+            or is_barely_heard(note, before, self.standard)
+            or (has_slid and note.seconds < self.standard.long_seconds)
+        ):
             verdict = "unsure"
         elif not score or heard_as == "right":
             verdict = allowed.verdict(cents)
-        elif near is None or not heard_as or is_no_slip(note, score, near, index is None, self.standard):
+        elif near is None or not heard_as or is_no_slip(pitch, note.seconds, score, near, index is None, self.standard):
             verdict = "unsure"
         else:
             verdict = heard_as
         return Mark(
             note.on.id,
             pitch,
-            score.name_at(quarter, pitch) if score and quarter is not None else note.name,
+            score.name_at(quarter, pitch)
+            if score and quarter is not None
+            else note.name
+            if pitch == note.on.pitch
+            else note_name(pitch),
             note.on.time,
             note.on.time + note.seconds,
             verdict,

@@ -21,16 +21,16 @@ def is_barely_heard(note: PlayedNote, before: Sequence[PlayedNote], standard: St
     )
 
 
-def is_no_slip(note: PlayedNote, score: Score, index: int, is_extra: bool, standard: Standard) -> bool:
+def is_no_slip(pitch: int, seconds: float, score: Score, index: int, is_extra: bool, standard: Standard) -> bool:
     """For a note that the follower called wrong at `index`, or extra after it."""
-    notes, pitch = score.notes, note.on.pitch
+    notes = score.notes
     first, end = (cut(notes, notes[index].quarter, key=_QUARTER) for cut in (bisect_left, bisect_right))
     if any(abs(pitch - written.pitch) in (0, *_OWN_PARTIALS) for written in notes[first:end]):
         return True
     around = notes[max(0, first - 2) : end + 4]
     if any(written.trill and abs(pitch - written.pitch) <= _ORNAMENT_SEMITONES for written in around):
         return True
-    if not is_extra:
+    if not is_extra or seconds > 2 * standard.ornament_seconds:
         return False
-    is_short = note.seconds < standard.ornament_seconds
+    is_short = seconds < standard.ornament_seconds
     return any(abs(pitch - written.pitch) <= _ORNAMENT_SEMITONES * is_short for written in around)

@@ -13,7 +13,7 @@ class Strictness:
 
 STRICTNESS = {
     "gentle": Strictness(30.0, 38.0, 0.11, 0.5),
-    "normal": Strictness(20.0, 26.0, 0.07, 0.35),
+    "normal": Strictness(20.0, 25.0, 0.07, 0.35),
     "strict": Strictness(10.0, 20.0, 0.04, 0.2),
 }
 
