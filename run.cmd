@@ -6,7 +6,7 @@ set "venv=%~dp0.venv"
 set "python=%~dp0.venv\Scripts\python.exe"
 
 fc /b "%root%pyproject.toml" "%venv%\installed" >nul 2>&1
-if "%errorlevel%" == "0" if exist "%python%" goto start
+if "%errorlevel%" == "0" if exist "%venv%\installed" goto start
 echo Installing rtviolin into "%venv%" ... 1>&2
 if exist "%venv%\Scripts\pip.exe" goto install
 
