@@ -12,6 +12,7 @@ _VALUES = {
     for index, name in enumerate(_TYPES)
     for dots in range(3)
 }
+_SIGNS = {"segno": "segno", "𝄌": "coda"}
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _NOTE_ORDER = [
     "grace",
@@ -41,6 +42,10 @@ def make_engravable(root: Element) -> None:
     for direction in root.iter("direction"):
         if direction.find(".//metronome") is not None:  # its <sound> ignores the beat's length
             direction[:] = [child for child in direction if child.tag != "sound"]
+        direction.set("placement", "above")
+        for words in direction.iter("words"):
+            if sign := _SIGNS.get(words.text or ""):
+                words.tag, words.text = sign, None
     for part in root.iterfind("part"):
         measures = part.findall("measure")
         if measures and measures[0].get("implicit") == "yes":

@@ -21,7 +21,7 @@ _JUMP_WORDS = {
     "fine": re.compile(r"^\(?fine\W*$"),
     "tocoda": re.compile(r"^(to|al) coda|^𝄌$"),
     "coda": re.compile(r"^coda\W*$|^𝄌$"),
-    "segno": re.compile(r"^(segno|𝄋)$"),
+    "segno": re.compile(r"^𝄋$"),
 }
 _ORNAMENTS = frozenset(
     ("trill-mark", "wavy-line", "mordent", "inverted-mordent", "turn", "inverted-turn", "delayed-turn", "tremolo")

@@ -30,8 +30,10 @@ def stack_marks(root: Element, score: Score) -> None:
             if (parent := mark.getparent()) is not None:
                 parent.remove(mark)
         top = max(reversed(heads), key=lambda head: _height(head) + 7 * (head.findtext("stem") == "up"))
+        # Verovio lifts a number only over what lies under it, and a stem lies just beside. A wider one clears it.
+        space = "\u00a0" * (top.findtext("stem") != "down" and top.find("beam") is None)
         for _, text in fingers:
-            _add(top, text or "", "above")
+            _add(top, f"{space}{text}{space}", "above")
         for text in strings[-1:]:
             low = min(heads, key=lambda head: _height(head) - 7 * (head.findtext("stem") == "down"))
             _add(low, _NUMERALS.get(text.strip(), text), "below")

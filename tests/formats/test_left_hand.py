@@ -162,7 +162,7 @@ def test_the_diamond_gets_the_finger_that_touches():
 def test_on_the_page_a_chords_fingers_stand_in_order_over_its_top_note(tmp_path):
     score = load(tmp_path, musicxml(head("G#5") + SAME_TIME + head("E5", voice=2)))
     stack_marks(root := marked(score, marks_of(score)), score)
-    assert [[mark.text for mark in note.iter("fingering")] for note in root.iter("note")] == [["4", "2"], []]
+    assert [[mark.text.strip() for mark in note.iter("fingering")] for note in root.iter("note")] == [["4", "2"], []]
 
 
 def test_a_teachers_finger_is_planned_around_and_saved_beside_the_original(tmp_path):

@@ -80,6 +80,9 @@ class Planner:
         stops, fingers = hands[:, STRING] * _FINGERS + hands[:, FINGER], hands[:, FINGER]
         likely, favourite = _votes(chances, np.array(first_occurrences(contexts)), steps, stops)
         gains = self._taste.likely * likely + self._taste.same_passage * favourite
+        if self._moves.level in (Level.THIRD, Level.ADVANCED):
+            sung = np.array([c.length_seconds >= self._taste.sung_seconds and not c.in_chord for c in contexts])
+            gains -= self._taste.open_when_sung * (sung[steps] & (fingers == 0))
         by_finger = np.bincount(steps * _FINGERS + fingers, chances, len(tables) * _FINGERS).reshape(-1, _FINGERS)
         wanted = np.full(len(tables), -1)
         for notes, period in sequences(contexts) if self._moves.level != Level.FIRST else ():

@@ -34,6 +34,8 @@ class PlanSettings:
     unknown_position: float = 10.0  # above the level's highest
     likely: float = 5.0  # a gain, times the chance of this string and finger over all fingerings
     same_passage: float = 3.0  # for the string and finger that are likeliest wherever the passage comes
+    open_when_sung: float = 5.0  # an open string has no vibrato,
+    sung_seconds: float = 1.0  # which a note this long wants
     same_figure: float = 15.0  # for the finger of a sequence's pattern,
     dearest_pattern: float = 4.0  # unless keeping to it costs each figure more than this
 
