@@ -37,6 +37,7 @@ STORE = Store(MOVES[0])
 CLIP_NOTES = 120
 HEARD_SHARE = 0.4  # of the clips, which are seen as the live decoder sees them
 BARE_SHARE = 0.25  # of the others, which lose their slurs and spelling, as in a MIDI file
+SOLOISTS_LEAD = 0.4  # in log odds: a concerto taken for a study loses more than a study taken for a concerto
 WIDTH = max(len(MOVES[0].hands(pitch)) for pitch in VIOLIN.pitches)
 
 
@@ -219,13 +220,16 @@ def fit(pieces, recipe=Recipe()):
 def fit_level(pieces):
     """Logistic regression between the studies that shift and the violinists' pieces, the two weighing the same."""
     shifting = [piece for piece in pieces if piece.level != Level.FIRST]
-    traits, signs = np.array([p.traits for p in shifting]), np.array([-1 if p.is_edition else 1 for p in shifting])
+    traits, signs = np.array([p.traits[:-1] for p in shifting]), np.array([1 - 2 * p.is_edition for p in shifting])
     shares = len(signs) / 2 / np.where(signs > 0, np.sum(signs > 0), np.sum(signs < 0))
+    means, spreads = traits.mean(axis=0), traits.std(axis=0)
 
     def loss(weights):
-        return shares @ np.logaddexp(0, -signs * (traits @ weights)) + weights[1:] @ weights[1:] / 2
+        slopes = weights[:-1]
+        return shares @ np.logaddexp(0, -signs * ((traits - means) / spreads @ slopes + weights[-1])) + slopes @ slopes
 
-    return minimize(loss, np.zeros(traits.shape[1])).x.astype(np.float32)
+    *slopes, bias = minimize(loss, np.zeros(len(means) + 1)).x
+    return np.r_[slopes / spreads, bias + SOLOISTS_LEAD - slopes @ (means / spreads)].astype(np.float32)
 
 
 def folds_of(pieces):
@@ -261,7 +265,7 @@ def main():
     if arguments.cross_validate:
         cross_validate(arguments.corpus, pieces)
     else:
-        save_model("fingering", **{name: array.astype(np.float16) for name, array in fit(pieces).items()})
+        save_model("fingering", **{name: array.astype(np.float16) if array.ndim > 1 else array for name, array in fit(pieces).items()})
 
 
 if __name__ == "__main__":

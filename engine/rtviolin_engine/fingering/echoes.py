@@ -30,7 +30,7 @@ def sequences(contexts: Sequence[Context]) -> Iterator[tuple[Array, int]]:
     """The notes of each run of figures that climbs or falls by step, and how many make one figure."""
     steps = np.array([staff_step(context.pitch, context.spelling) for context in contexts])
     free = np.ones(len(steps), bool)
-    for period in _FIGURE_NOTES:
+    for period in range(_FIGURE_NOTES.start, min(_FIGURE_NOTES.stop, len(steps) // _FEWEST_FIGURES + 1)):
         moved = steps[period:] - steps[:-period]
         edges = np.flatnonzero(np.diff(moved, prepend=99, append=99))
         for run in np.flatnonzero(np.diff(edges) >= (_FEWEST_FIGURES - 1) * period):

@@ -14,6 +14,7 @@ _MOST_EXTENDED = 0.04  # the share of notes at the very end of first position's 
 _MOST_MARKED_HIGHER = 0.1  # the share of printed fingers that cannot be in first position
 _MOST_ACCIDENTALS = 5  # in the key; with more there is no open string to lean on
 _EXTENDED_SEMITONES = 8
+_USUAL_NOTES = (200, 1800)  # the lengths that the weights have seen
 
 
 class Level(IntEnum):
@@ -56,17 +57,18 @@ def _allows_first_position(note: ScoreNote, instrument: Instrument) -> bool:
 
 
 def traits(score: Score, notes: Sequence[ScoreNote], instrument: Instrument) -> Array:
-    """Its range, the variety of its rhythm, its speed and its keys."""
-    heights = np.array([note.pitch for note in notes]) - instrument.open_pitches[-1]
-    gaps = np.log2(np.maximum(np.diff(np.unique(score.spans_seconds(tuple(notes))[:, 0].round(2)), prepend=-1), 0.05))
+    """How high it lies, how many note values it has, its speed, its keys and its length; and a 1."""
+    starts_seconds = np.unique(score.spans_seconds(tuple(notes))[:, 0].round(2))
+    gaps = np.log2(np.maximum(np.diff(starts_seconds, prepend=starts_seconds[0] - 1), 0.05))
+    shares = np.unique(np.round(2 * gaps), return_counts=True)[1] / len(gaps)
+    printed = len({note.source for note in notes}) if notes[0].source is not None else len(notes)
     return np.array(
         [
+            np.mean([note.pitch for note in notes]) - instrument.open_pitches[-1],
+            -shares @ np.log2(shares),
+            np.median(gaps),
+            np.mean([abs(key.sharps) for key in score.keys]),
+            np.log2(np.clip(printed, *_USUAL_NOTES)),
             1.0,
-            heights.max() / 12 - 1,
-            10 * np.mean(heights > _EXTENDED_SEMITONES),
-            10 * np.mean(np.abs(np.diff(gaps, prepend=gaps[0])) > 0.4),
-            gaps.std(),
-            np.median(gaps) + 2,
-            np.mean([abs(key.sharps) for key in score.keys]) / 2,
         ]
     )

@@ -149,7 +149,11 @@ class LiveFingering:
     def _likelihoods(self, step: _Step) -> tuple[Array, Array]:
         habits, evidence, hands = self._habits, step.evidence, step.hands
         is_touched = evidence.harmonic and hands[:, HARMONIC].any()
-        by_string = np.ones(len(self._strings)) if is_touched else np.array(evidence.heard) + habits.misheard
+        # What little the sound says of a strange violin is mostly the same leaning in every note, and must not add up.
+        reaches = sum(share > 0 for share in evidence.heard)
+        lead = (max(evidence.heard) - 1 / reaches) / (1 - 1 / reaches + _NEVER)
+        weight = 0.0 if is_touched else min(max(lead / habits.full_lead, 0.0), 1.0)
+        by_string = (np.array(evidence.heard) + habits.misheard) ** weight
         if step.planned and step.planned.string:
             by_string[self._strings.index(step.planned.string)] *= habits.planned_odds
         by_string[list(step.taken)] *= _NEVER
@@ -194,7 +198,8 @@ class LiveFingering:
         is_hand = np.arange(extras.shape[1]) < window.sizes[1:, None]
         trellis = [start[None], *(step.costs for step in self._open)]
         path = best_path(trellis, extras=np.concatenate((np.zeros(len(start)), extras[is_hand])))
-        for step, state, chance in zip(self._open, path[1:], chances.tolist(), strict=True):
+        modest = chances**self._habits.modesty
+        for step, state, chance in zip(self._open, path[1:], (modest / modest.sum(axis=1)[:, None]).tolist(), strict=True):
             step.state, step.choice = state, self._choice(step, state)
             step.confidence = chance[step.choice[0]]
         self._costs_stale, self._choices_stale, self._untold = False, False, True

@@ -42,15 +42,20 @@ class Planner:
         states: list[int] = []
         if lag is not None and lag < 2 * self._moves.look_ahead_notes:
             for first in range(len(self.steps)):
-                states += best_path(self._trellis(first, first + lag + 1, states, 0), self._norm)[:1]
+                states += self._path(first, self._trellis(first, first + lag + 1, states, 0))[:1]
             return self._hands(states)
         for first, end in pairwise([*self._cuts(lag), len(self.steps)]):
             trellis = self._trellis(first, end, states, self._moves.look_ahead_notes)
-            if lag is None and self._norm == 1:
-                states += best_path(trellis, extras=self._habits(self._contexts[first:end], marginals(trellis)))
+            if lag is None:
+                states += self._path(first, trellis)
             else:
-                states += best_path(trellis, self._norm, lag and lag - self._moves.look_ahead_notes)
+                states += best_path(trellis, self._norm, lag - self._moves.look_ahead_notes)
         return self._hands(states, once_for_all=lag is None)
+
+    def _path(self, first: int, trellis: list[Array]) -> list[int]:
+        if self._norm != 1:
+            return best_path(trellis, self._norm)
+        return best_path(trellis, extras=self._habits(self._contexts[first : first + len(trellis)], marginals(trellis)))
 
     def _cuts(self, lag: int | None) -> list[int]:
         """After one hard move every path ties on its hardest, so that is taken phrase by phrase."""

@@ -15,13 +15,15 @@ class HabitSettings:
     harmonic_gain: float = 14.0
     trust: float = 0.75  # in the learned costs, for a player who has read other editions
     misheard: float = 0.02  # the least chance that the sound leaves any string
+    full_lead: float = 0.8  # the sound counts in full once its favourite is this far from even towards certain
+    modesty: float = 0.9  # the power that makes the strings' probabilities true on works that were not learned from
     planned_odds: float = 2.0  # of the string that the page shows
     loyalty: float = 2.0  # to the last final fingering, when the next is chosen
     first_position_cost: float = 3.0  # of any other position, once the player has kept to it
     first_position_notes: int = 64  # for this long,
     sure_of_string: float = 0.9  # and until a high stop gets this confidence
     fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere
-    starts_on_one_string: float = 0.15  # the chance that the player then keeps to one string,
+    starts_on_one_string: float = 0.1  # the chance that the player then keeps to one string,
     takes_to_one_string: float = 0.004  # that they begin to at any other note,
     leaves_one_string: float = 0.08  # and that they stop
     kept_string_semitones: int = 24
