@@ -265,7 +265,10 @@ def main():
     if arguments.cross_validate:
         cross_validate(arguments.corpus, pieces)
     else:
-        save_model("fingering", **{name: array.astype(np.float16) if array.ndim > 1 else array for name, array in fit(pieces).items()})
+        save_model(
+            "fingering",
+            **{name: array.astype(np.float16) if array.ndim > 1 else array for name, array in fit(pieces).items()},
+        )
 
 
 if __name__ == "__main__":

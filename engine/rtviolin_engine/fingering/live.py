@@ -199,7 +199,9 @@ class LiveFingering:
         trellis = [start[None], *(step.costs for step in self._open)]
         path = best_path(trellis, extras=np.concatenate((np.zeros(len(start)), extras[is_hand])))
         modest = chances**self._habits.modesty
-        for step, state, chance in zip(self._open, path[1:], (modest / modest.sum(axis=1)[:, None]).tolist(), strict=True):
+        for step, state, chance in zip(
+            self._open, path[1:], (modest / modest.sum(axis=1)[:, None]).tolist(), strict=True
+        ):
             step.state, step.choice = state, self._choice(step, state)
             step.confidence = chance[step.choice[0]]
         self._costs_stale, self._choices_stale, self._untold = False, False, True
