@@ -2,7 +2,7 @@
 
 python -m benchmarks.display [SCREENSHOT.png]
 
-The sound is synthetic.
+The sound is synthetic. The concerto is the demo's tune 320 times over, which makes 10,000 notes.
 """
 
 import os
@@ -11,18 +11,25 @@ import sys
 import tempfile
 import time
 from contextlib import closing
+from copy import deepcopy
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from lxml import etree
 
 import rtviolin
 from benchmarks.rig import Rig, wait_until
 from rtviolin import tune
+from rtviolin.formats.musicxml import read_musicxml
+from rtviolin.formats.parts import score_of
 from rtviolin.live.gauges import Gauges
 from rtviolin.live.owner import Owner
 from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
-from rtviolin_ui.messages import Choice, Choices, RunState
+from rtviolin_engine.events import Match, Place, Suggestion
+from rtviolin_engine.judging.marks import Mark
+from rtviolin_ui.messages import Choice, Choices, Marked, RunState
 
 BLOCK_SAMPLES = 256
 
@@ -61,31 +68,79 @@ def block_time_with_window(view):
         return perform(lambda events, status: (owner.hear(events), status and owner.tell(status)), tune.score())
 
 
-def frame_rates(screenshot):
-    """The window's own loop, as fast as it goes, with 25 ms of the performance in each frame."""
-    from PySide6.QtWidgets import QApplication
+def concerto():
+    root = etree.fromstring(tune.score().musicxml)
+    part = root.find("part")
+    part.extend([deepcopy(bar) for _ in range(319) for bar in part])
+    for number, bar in enumerate(part, 1):
+        bar.set("number", str(number))
+        bar[:] = [each for each in bar if number == 1 or each.tag == "note"]
+    return score_of(read_musicxml(etree.tostring(root)), None)
 
+
+def moved_on(events, times, lap):
+    """The tune's events as they are when it has been played so many times, and this is the lap-th in the concerto."""
+    seconds, notes = 17.0 * times, 31
+    for event in events:
+        changes = {"time": event.time + seconds} | ({"id": event.id + 100 * times} if hasattr(event, "id") else {})
+        if isinstance(event, Place | Suggestion):
+            changes["quarter"] = event.quarter + 32 * lap
+        if isinstance(event, Place):
+            changes["bar"] = event.bar + 8 * lap
+        if isinstance(event, Match) and event.index is not None:
+            changes["index"] = event.index + notes * lap
+        yield replace(event, **changes)
+
+
+def tune_in_frames():
+    """The events and the status of each 23 ms."""
+    batches = []
+    perform(lambda *batch: batches.append(batch), tune.score(), in_real_time=False)
+    frames = [batches[first : first + 4] for first in range(0, len(batches), 4)]
+    return [([e for events, _ in each for e in events], next((s for _, s in each if s), None)) for each in frames]
+
+
+def shown(view, score, size):
     from rtviolin_ui.window import Window
 
-    application, batches, pictures = QApplication([]), [], []
-    perform(lambda *batch: batches.append(batch), tune.score(), in_real_time=False)
-    for view in ("stage", "practice"):
-        window, owner = Window(print), owner_of(view, None)
-        owner.window = SameProcess(window)
-        owner.tell(owner.state)
-        owner.open(piece_of(tune.score(), Config()))
-        window.resize(1920, 1080)
-        window.show()
-        start = time.perf_counter()
-        for index, (events, status) in enumerate(batches):
-            owner.hear(events)
-            owner.tell(status) if status else None
-            if index % 4 == 0:
+    window, owner = Window(print), owner_of(view, None)
+    owner.window = SameProcess(window)
+    owner.tell(owner.state)
+    owner.open(piece_of(score, Config()))
+    window.resize(*size)
+    window.show()
+    return window, owner
+
+
+def frame_rates(screenshot):
+    """The window's own loop, as fast as it goes. The player leaps through the concerto, so that pages turn."""
+    from PySide6.QtWidgets import QApplication
+
+    application, frames, long_score, pictures = QApplication([]), tune_in_frames(), concerto(), []
+    for view, size in (("stage", (1920, 1080)), ("practice", (1920, 1080)), ("practice", (3840, 2160))):
+        (window, owner), seconds = shown(view, long_score, size), []
+        owner.tell(Marked(tuple(Mark(-i, 0, "", 0, 0, "right", i) for i in range(1, len(long_score.notes)))))
+        for times, lap in enumerate((100, 103)):
+            for events, status in frames:
+                start = time.process_time()
+                owner.hear(list(moved_on(events, times, lap)))
+                owner.tell(replace(status, time=status.time + 17.0 * times)) if status else None
                 window.refresh()
                 application.processEvents()
-            pictures += [window.grab()] if index == 1260 else []
-        print(f"{view}: {len(batches) / 4 / (time.perf_counter() - start):.0f} frames a second")
+                seconds.append(time.process_time() - start)
+        print(
+            f"{view}, {size[0]}x{size[1]}, {len(long_score.notes)} notes: {1 / np.mean(seconds):.0f} frames a second "
+            f"of one core; 99 % of frames within {1e3 * np.percentile(seconds, 99):.0f} ms"
+        )
         window.close()
+    for view in ("stage", "practice") if screenshot else ():
+        window, owner = shown(view, tune.score(), (1920, 1080))
+        for events, status in frames[:315]:
+            owner.hear(events)
+            owner.tell(status) if status else None
+        application.processEvents()
+        window.refresh()
+        pictures.append(window.grab())
     if screenshot:
         save_side_by_side(pictures, screenshot)
 
@@ -104,7 +159,7 @@ def save_side_by_side(pictures, path):
 def main(screenshot=None):
     sys.setswitchinterval(0.0005)  # as the live path has it
     with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(Rig(folder).start_screen("-terminate").environment)
+        os.environ.update(Rig(folder).start_screen("-terminate", size="3840x2160").environment)
         frame_rates(screenshot)
         print(f"99th percentile of a block, no window: {perform(lambda *_: None, tune.score()):.2f} ms")
         for view in ("stage", "practice"):

@@ -1,6 +1,7 @@
 """Long runs, long files, and how soon the program starts and stops.
 
 python -m benchmarks.endurance hours CORPUS [N]   real takes through one engine, with a score, for N hours
+python -m benchmarks.endurance application        an hour of events through outputs, recorder, marks and window
 python -m benchmarks.endurance files              time and memory of `analyze` against length and count
 python -m benchmarks.endurance start              start-up, and stopping with a dead server
 """
@@ -11,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import closing
 from itertools import cycle
 from pathlib import Path
 
@@ -18,8 +20,14 @@ import numpy as np
 import soundfile
 
 import rtviolin
-from benchmarks.rig import Rig
+from benchmarks.display import concerto, moved_on, shown, tune_in_frames
+from benchmarks.rig import Rig, free_udp_port
 from rtviolin import tune
+from rtviolin.live.dispatch import Dispatcher
+from rtviolin.live.recorder import Occasion, Recorder
+from rtviolin.outputs import open_output
+from rtviolin.settings import Config
+from rtviolin_ui.messages import Heard, Sound
 from training.corpus import read_at_engine_rate, rows
 
 PROGRAM = [sys.executable, "-m", "rtviolin"]
@@ -55,6 +63,31 @@ def hours(corpus, count="4"):
         "microseconds a block, in each quarter of the run:",
         [round(1e6 * part.mean()) for part in np.array_split(np.array(seconds), 4)],
     )
+
+
+def application():
+    """All that follows the engine, in one process and faster than real time. The events are the demo's."""
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    from PySide6.QtWidgets import QApplication
+
+    qt, frames, memory = QApplication([]), tune_in_frames(), []
+    (window, owner), outputs, recorder = shown("practice", concerto(), (1280, 720)), Dispatcher(), Recorder()
+    with tempfile.TemporaryDirectory() as folder, Rig(folder) as rig, closing(outputs), closing(recorder):
+        outputs.add("osc", open_output("osc", f"127.0.0.1:{free_udp_port()}", Config()))
+        outputs.add("csv", open_output("csv", os.devnull, Config()))
+        recorder.start(Occasion(rig.folder, 8000, 0.0, 440.0, None, "", ""))
+        for times in range(round(3600 / 17)):
+            for first in range(0, len(frames), 100):
+                events = [event for each, _ in frames[first : first + 100] for event in each]
+                heard = Heard(tuple(moved_on(events, times, times % 20)))
+                for post in (outputs.post, recorder.post, lambda message: owner.hear(message.events)):
+                    post(heard)
+                recorder.post(Sound(bytes(4 * 19000)))
+                window.refresh()
+                qt.processEvents()
+            time.sleep(0.1)  # for the outputs' threads to catch up
+            memory.append(megabytes())
+    print("MB after each ten minutes:", [round(each) for each in memory[34::35]])
 
 
 def run(*arguments):
@@ -97,4 +130,4 @@ def start():
 
 
 if __name__ == "__main__":
-    {"hours": hours, "files": files, "start": start}[sys.argv[1]](*sys.argv[2:])
+    {"hours": hours, "application": application, "files": files, "start": start}[sys.argv[1]](*sys.argv[2:])

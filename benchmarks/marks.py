@@ -1,12 +1,13 @@
 """Whether the marks are fair: professionals' notes that get one, and notes made wrong in their takes that do.
 
-    python -m benchmarks.marks CORPUS [professionals|changed_notes]
+    python -m benchmarks.marks CORPUS
 
 A note is retuned by resampling it in place. How far off it was to begin with is measured without the engine. The labels
-say that it is there, but its start and end are the engine's, as theirs are often 100 ms out. A is held where it settles.
+say that it is there, but its start and end are the engine's, as theirs are often 100 ms out. A is fixed once settled.
 """
 
 import sys
+from collections import Counter, defaultdict
 from itertools import cycle
 from pathlib import Path
 
@@ -74,51 +75,39 @@ def retuned(sound, notes, a4_hz, shifts_cents):
     return sound, changes
 
 
-def takes(corpus, groups):
-    for take in (take for take in rows(corpus / "takes.csv") if take["group"] in groups):
+def changed_notes(sound, notes, labels, score, a4_hz):
+    """For each note that was changed: whether it was made wrong, and whether it got the mark for that."""
+    shifts = (30, 100, -30, 30, -100, -30, 200) if score else (30, -30)  # only a score can make a note wrong
+    changed, changes = retuned(sound, long_notes(notes, labels), a4_hz, shifts)
+    marks = review(played(changed, score, a4_hz), score, Instrument(), Standard()).marks if changes else ()
+    for seconds, shift in changes:
+        wanted = ("wrong", "extra") if abs(shift) > 50 else ("sharp",) if shift > 0 else ("flat",)
+        yield abs(shift) > 50, any(m.verdict in wanted for m in marks if m.start_seconds <= seconds < m.end_seconds)
+
+
+def main(corpus):
+    marks, found = defaultdict(list), defaultdict(list)
+    for take in (take for take in rows(corpus / "takes.csv") if take["group"] in ("bach", "chorale", "etude")):
         sound = read_at_engine_rate(corpus / take["audio"])
         score = rtviolin.load_score(corpus / take["score"]) if take["score"] else None
-        yield take, sound, score, settled_a4_hz(np.array_split(sound, 30), RATE_HZ, Config())
-
-
-def professionals(corpus):
-    marks = {name: [] for name in STRICTNESS}
-    for _, sound, score, a4_hz in takes(corpus, ["bach"]):
+        a4_hz = settled_a4_hz(np.array_split(sound, 30), RATE_HZ, Config())
         notes = played(sound, score, a4_hz)
-        for name, strictness in STRICTNESS.items():
+        for name, strictness in STRICTNESS.items() if take["group"] == "bach" else ():
             marks[name] += review(notes, score, Instrument(), Standard(strictness)).marks
+        for is_wrong, is_marked in changed_notes(sound, notes, numbers(corpus / take["notes"]), score, a4_hz):
+            found["made wrong" if is_wrong else "retuned by 30 cents"].append((take["group"], is_marked))
     for name, each in marks.items():
-        pitched = [mark.verdict for mark in each if mark.verdict in ("right", "sharp", "flat", "open")]
-        slips, unsure = (
-            sum(m.verdict in kinds for m in each) / len(each) for kinds in (("wrong", "extra"), ("unsure",))
-        )
+        share = Counter(mark.verdict for mark in each)
+        out, slips = share["sharp"] + share["flat"], share["wrong"] + share["extra"]
         print(
-            f"{name}: of {len(each)} professionals' notes, {np.isin(pitched, ('sharp', 'flat')).mean():.1%} of the "
-            f"right ones are out of tune; {slips:.1%} are slips, {np.mean([bool(m.timing) for m in each]):.1%} "
-            f"uneven, {unsure:.1%} not judged"
+            f"{name}: of {len(each)} professionals' notes, {out / (out + share['right'] + share['open']):.1%} of the "
+            f"right ones are out of tune; {slips / len(each):.1%} are slips, "
+            f"{np.mean([bool(m.timing) for m in each]):.1%} uneven, {share['unsure'] / len(each):.1%} not judged"
         )
-
-
-def changed_notes(corpus):
-    """Only a take with a score can have wrong notes."""
-    found = {"retuned by 30 cents": [], "made wrong": []}
-    for take, sound, score, a4_hz in takes(corpus, ["bach", "chorale", "etude"]):
-        shifts = (30, 100, -30, -100, 200) if score else (30, -30)
-        changed, changes = retuned(
-            sound, long_notes(played(sound, score, a4_hz), numbers(corpus / take["notes"])), a4_hz, shifts
-        )
-        marks = review(played(changed, score, a4_hz), score, Instrument(), Standard()).marks if changes else ()
-        for seconds, shift in changes:
-            wanted = ("wrong", "extra") if abs(shift) > 50 else ("sharp",) if shift > 0 else ("flat",)
-            there = [mark for mark in marks if mark.start_seconds <= seconds < mark.end_seconds]
-            found["made wrong" if abs(shift) > 50 else "retuned by 30 cents"].append(
-                any(m.verdict in wanted for m in there)
-            )
     for name, each in found.items():
-        print(f"notes {name}: {np.mean(each):.1%} of {len(each)} are marked")
+        groups = {group: f"{np.mean([hit for g, hit in each if g == group]):.0%}" for group, _ in each}
+        print(f"notes {name}: {np.mean([hit for _, hit in each]):.1%} of {len(each)} are marked; {groups}")
 
 
 if __name__ == "__main__":
-    for part in (professionals, changed_notes):
-        if sys.argv[2:] in ([], [part.__name__]):
-            part(Path(sys.argv[1]))
+    main(Path(sys.argv[1]))

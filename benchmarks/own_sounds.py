@@ -3,6 +3,7 @@
     python -m benchmarks.own_sounds CORPUS
 
 The loudspeaker is simulated: a measured room, a clock that is 60 ppm off, and some noise. The violins are real.
+The A is left free here; a live run also holds it while the drone sounds.
 """
 
 import sys

@@ -217,9 +217,9 @@ class Rig(ExitStack):
             self.start_server().close()
         return result
 
-    def start_screen(self, *options):
+    def start_screen(self, *options, size="1920x1080"):
         screen = self.run(
-            "Xvfb", "-displayfd", 1, "-screen", 0, "1920x1080x24", "-nolisten", "tcp", *(options or ["-noreset"])
+            "Xvfb", "-displayfd", 1, "-screen", 0, f"{size}x24", "-nolisten", "tcp", *(options or ["-noreset"])
         )
         self.environment["DISPLAY"] = f":{wait_until(lambda: screen.out, 'Xvfb')[0].strip()}"
         return self

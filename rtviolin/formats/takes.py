@@ -22,6 +22,7 @@ from rtviolin_engine.score import Score
 
 TAKE_VERSION = 2
 _FORMAT = "rtviolin take"
+_LARGEST = {"pitch": 128, "finger": 5, "id": 1e9, "index": 1e9}  # of the fields that are whole numbers
 _COPIES = "scores"  # a folder beside the takes
 
 
@@ -170,8 +171,14 @@ def recordings_in(path: Path) -> list[Path]:
     return [read_take(path).audio] if path.suffix.lower() == ".json" else [path]
 
 
-def _frozen(value: Any) -> Any:
-    return tuple(value) if isinstance(value, list) else value
+def _checked(name: str, value: Any) -> Any:
+    """Of a field of an event. Whatever is not text is a number of a sane size, or several, or missing."""
+    if isinstance(value, list):
+        return tuple(_checked(name, each) for each in value)
+    is_text = name in ("string", "technique", "verdict", "name")
+    if value is None or (isinstance(value, str) if is_text else abs(value) < _LARGEST.get(name, 1e9)):
+        return int(value) if name in _LARGEST and value is not None else value
+    raise ValueError(value)
 
 
 def read_events(path: Path) -> Iterator[Event]:
@@ -180,6 +187,8 @@ def read_events(path: Path) -> Iterator[Event]:
         with open(path, encoding="utf-8") as lines:
             for fields in (json.loads(line) for line in lines if line.endswith("\n")):
                 if (kind := fields["type"]) in EVENT_TYPES:
-                    yield EVENT_TYPES[kind](**{key: _frozen(fields[key]) for key in FIELD_NAMES[kind] if key in fields})
+                    yield EVENT_TYPES[kind](
+                        **{key: _checked(key, fields[key]) for key in FIELD_NAMES[kind] if key in fields}
+                    )
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         raise Error(f"{path}: the take's events are missing or damaged. Run `rtviolin analyze` on its sound.") from None

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
+from rtviolin_engine.errors import Error
+
 Result = TypeVar("Result")
 
 
 class Errands:
-    """`work` runs on a thread of its own and must touch nothing that can change. `then` runs in `finish_one`."""
+    """`work` runs on a thread of its own and shares nothing that changes meanwhile. `then` runs in `finish_one`."""
 
     def __init__(self) -> None:
         self._running: list[tuple[Future[Any], Callable[[Any], None], bool]] = []
@@ -22,8 +24,10 @@ class Errands:
         def run() -> None:
             try:
                 future.set_result(work())
-            except Exception as error:
+            except Error as error:
                 future.set_exception(error)
+            except Exception as error:  # whatever went wrong here, the music must go on
+                future.set_exception(Error(f"That did not work ({type(error).__name__}: {error}). Listening goes on."))
 
         future = Future[Result]()
         self._running.append((future, then, exclusive))

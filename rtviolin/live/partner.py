@@ -15,7 +15,6 @@ from rtviolin_ui.messages import Beat, Choice, Playing, PlayTake, SetMetronome, 
 
 LOWEST_BPM, HIGHEST_BPM = 30, 240
 _RINGING_SECONDS = 0.8  # the loudspeaker's buffer and the room go on after a take is stopped
-_RETUNED_HZ = 0.5
 
 
 class Partner:
@@ -23,17 +22,15 @@ class Partner:
         self._worker, self._owner, self._sounds, self._serials = worker, owner, Sounds(), count()
         self._speaker: Speaker | None = None
         self._beats, self._next_beat, self._counted_in = deque[float](maxlen=64), 0, 0
-        self._drone_a4_hz = self._deaf_until = self._next_position = 0.0
+        self._deaf_until = self._next_position = 0.0
         self._clock_leads = deque[float](maxlen=200)
 
     def set_drone(self, pitch: int | None) -> None:
         """On an open string's note it is a pure fifth from the next, so that one can tune to it."""
-        instrument, self._drone_a4_hz = self._owner.piece.settings.instrument, self._worker.engine.a4_hz
-        strings = dict(zip(instrument.open_pitches, open_hz(instrument, self._drone_a4_hz), strict=True))
+        instrument, a4_hz = self._owner.piece.settings.instrument, self._worker.engine.a4_hz
+        strings = dict(zip(instrument.open_pitches, open_hz(instrument, a4_hz), strict=True))
         self._owner.change(replace(self._owner.state, drone=pitch))
-        self._play(
-            replace(self._sounds, drone_hz=strings.get(pitch, to_hz(pitch, self._drone_a4_hz)) if pitch else None)
-        )
+        self._play(replace(self._sounds, drone_hz=strings.get(pitch, to_hz(pitch, a4_hz)) if pitch else None))
 
     def set_metronome(self, wanted: SetMetronome, afresh: bool = False) -> None:
         """It counts in a bar, and then the beats before a pickup."""
@@ -91,8 +88,6 @@ class Partner:
             elif sounds.replay and now > self._next_position:
                 self._next_position, heard = now + 0.025, max(now - sounded.replay_start, 0) * sounds.replay.speed
                 self._owner.tell(Playing(sounds.replay.start_seconds + heard))
-        if sounds.drone_hz and abs(self._worker.engine.a4_hz - self._drone_a4_hz) > _RETUNED_HZ:
-            self.set_drone(self._owner.state.drone)
 
     def _tick(self, number: int, when: float) -> None:
         """A note played as the tick leaves the loudspeaker reaches the engine by the input's latency later."""

@@ -181,6 +181,7 @@ class Session:
 
     def _keep_going(self, block: Array) -> None:
         owner = self._owner
+        self._worker.pin_a4(bool(self._tuner or owner.state.drone))
         self._partner.step()
         self._errands.finish_one()
         if owner.is_due_back:
@@ -201,7 +202,7 @@ class Session:
             self._errands.start(partial(conclude, lesson, owner.piece.settings.instrument), self._use_calibration, True)
         if owner.state.choices[Choice.VIEW] != "tune":
             self._tuner = None
-        else:  # the A stays as it was when the tuner opened, whatever the pegs do
+        else:
             self._tuner = self._tuner or Tuner(
                 self._rate_hz, owner.piece.settings.instrument, self._worker.engine.a4_hz
             )
@@ -223,6 +224,7 @@ class Session:
         self._worker.outputs.post(prepared.setup.config)
         for choice, value in chosen:
             self._owner.choose(choice, value)
+        self._partner.set_drone(self._owner.state.drone)  # its A may be another now
         self._begin(prepared.piece_id != before.piece_id, self._worker.recorder.is_recording)
 
     def _begin(self, is_new_piece: bool, records: bool) -> None:

@@ -33,6 +33,7 @@ class Worker:
     ) -> None:
         self.capture, self.engine, self.outputs, self._owner, self._settings = capture, engine, outputs, owner, settings
         self.recorder, self.own_sounds = Recorder(), OwnSoundRemover(capture.device.rate_hz)
+        self._pinned_a4_hz: float | None = None
         self.is_deaf = False  # while a take plays, which the microphone would hear as playing
         self.gauges = Gauges(capture.device.rate_hz, capture.device.latency_seconds)
         self._next_status, self._was_lost, self._told_of_silence = 0.0, False, False
@@ -70,7 +71,13 @@ class Worker:
         if keeps_a4 and self.engine.a4_hz != CONCERT_A_HZ:
             engine.hold_a4(self.engine.a4_hz)
         engine.skip(self.gauges.samples)
-        self.engine = engine
+        self.engine, self._pinned_a4_hz = engine, None
+
+    def pin_a4(self, is_pinned: bool) -> None:
+        """One tunes to the tuner or the drone, so neither may follow the A string."""
+        self._pinned_a4_hz = (self._pinned_a4_hz or self.engine.a4_hz) if is_pinned else None
+        if self._pinned_a4_hz and abs(self.engine.a4_hz - self._pinned_a4_hz) > 0.01:
+            self.engine.hold_a4(self._pinned_a4_hz)
 
     def start_clock(self) -> None:
         """For a new input, which may have another rate."""

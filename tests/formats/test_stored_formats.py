@@ -1,12 +1,21 @@
-"""What version 1 stored. Never change these files: every later release must open them."""
+"""What each version stored. Never change these files: every later release must open them."""
 
 import gzip
 import shutil
 from pathlib import Path
 
+from hypothesis import given
+from hypothesis import strategies as st
+
 import rtviolin
-from rtviolin.formats.takes import read_events
-from tests.helpers import command, csv_rows, hear, melody, pitches_in
+from rtviolin.formats import choices
+from rtviolin.formats.takes import piece_id, read_events, read_take, takes_in
+from rtviolin.live.start import remembered_view
+from rtviolin.report.figures import read_played_take
+from rtviolin_engine.judging.standards import Standard
+from rtviolin_ui.messages import Choice, Choices
+from tests.helpers import VIOLIN, command, csv_rows, hear, melody, pitches_in, score_of
+from tests.mutation import mutations
 
 VERSION_1 = Path(__file__).parent.parent / "stored" / "version-1"
 
@@ -45,3 +54,42 @@ def test_a_take(tmp_path):
     assert pitches_in(list(read_events(next(take.glob("*.jsonl"))))) == [69, 74]
     assert command("analyze", take, "--csv", tmp_path / "notes.csv").returncode == 0
     assert [row["note"] for row in csv_rows(tmp_path / "notes.csv")] == ["A4", "D5"]
+
+
+def test_a_take_of_version_2_brings_its_score(tmp_path):
+    folder = shutil.copytree(VERSION_1.with_name("version-2") / "take", tmp_path / "take")
+    (packed,) = folder.glob("*.gz")
+    packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
+    (take,) = takes_in(folder)
+    assert (take.title, take.part, take.a4_hz, take.violin, take.beats) == (
+        "Study",
+        "Violin",
+        440,
+        "My violin",
+        (0.02, 0.22),
+    )
+    assert take.piece == piece_id(take.load_score())
+    assert pitches_in(list(read_events(take.events))) == [69, 74]
+    assert command("analyze", folder, "--csv", tmp_path / "notes.csv").returncode == 0
+    assert [row["verdict"] for row in csv_rows(tmp_path / "notes.csv")] == ["right", "right"]
+
+
+@given(st.data())
+def test_a_mutated_take_gives_a_result_or_an_error(tmp_path, data):
+    for stored in (VERSION_1.with_name("version-2") / "take").glob("*.json*"):
+        (tmp_path / stored.name).write_bytes(data.draw(mutations(stored.read_bytes())))
+    try:
+        take = read_take(next(tmp_path.glob("*.json")))
+        played = read_played_take(take, score_of([69, 74]), VIOLIN, Standard())
+        assert len(played.review.marks) == len(played.notes)
+    except rtviolin.Error as error:
+        assert str(tmp_path) in str(error)
+
+
+def test_the_windows_choices(tmp_path):
+    (tmp_path / "config" / "rtviolin").mkdir(parents=True)
+    shutil.copy(VERSION_1 / "choices.json", tmp_path / "config" / "rtviolin")
+    choices.remember_score("new.mxl")
+    assert set(choices.remembered()) - set(Choice) == {"recent"} and len(choices.remembered()) == 10
+    standard = remembered_view(Choices()).standard
+    assert (standard.temperament, standard.tonic) == ("Just", 3)

@@ -96,7 +96,7 @@ class ReviewView(QWidget):
             self.takes.clear()
             self.takes.addItems([name for _, name in run.takes])
         self.takes.setCurrentRow(next((row for row, (path, _) in enumerate(run.takes) if path == run.take), -1))
-        self._play.setText("▶ Listen" if run.playback.start_seconds is None else "■ Stop listening")
+        self._play.setText("▶ Listen" if run.playback.start_seconds is None else "❚❚ Pause")
         self._slow.setChecked(run.playback.speed < 1)
         self._folder.setText(f"Your takes stay on this computer, in {run.takes_folder}")
         for widget in (self._play, self._slow, self._save):
