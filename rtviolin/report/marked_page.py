@@ -56,7 +56,10 @@ def _marked(root: etree._Element, times: dict[int, list[Mark]]) -> str:
     for source, head in heads_in(root).items():
         if source not in times or (glyph := head.find(f"{SVG}use")) is None:
             continue
-        mark, x = times[source][-1], _left_of(glyph) + _HEAD_WIDTH / 2
+        mark, x = (
+            max(times[source], key=lambda each: (each.verdict != "unsure", each.id)),
+            _left_of(glyph) + _HEAD_WIDTH / 2,
+        )
         sign, colour = theme.SIGNS.get(mark.verdict, ("", theme.INK))
         head.attrib.update(
             {"class": f"played {mark.verdict}", "fill": colour, "data-start": f"{mark.start_seconds:.2f}"}

@@ -96,8 +96,10 @@ def test_ornaments_rolled_chords_and_faint_notes_are_no_slips():
         note(5, 80, index=None, verdict="extra"),
         note(6, 72, index=4, verdict="wrong"),
         note(7, 75, -45, index=5, verdict="wrong"),
+        note(8, 76, index=5),
+        note(9, 74, 95, index=5),
     ]
-    assert verdicts(notes, score) == ["right", "unsure", "right", "unsure", "unsure", "extra", "wrong", "sharp"]
+    assert " ".join(verdicts(notes, score)) == "right unsure right unsure unsure extra wrong sharp unsure wrong"
 
 
 @pytest.mark.parametrize(

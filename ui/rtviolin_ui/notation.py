@@ -17,6 +17,7 @@ _OPTIONS = {
     "pageMarginTop": 14, "pageMarginBottom": 6, "pageMarginLeft": 40, "pageMarginRight": 30, "spacingStaff": 8,
     "spacingSystem": 0, "fingeringScale": 0.85, "smuflTextFont": "none",
 }  # fmt: skip
+_DOTS = re.compile(r"\s*[\uecb7\ue1e7]")
 _MUSIC_GLYPHS = re.compile("[\ue000-\uf8ff]")
 
 
@@ -59,7 +60,7 @@ class Notation:
                     if (value := span.get(name)) and text.get(name) in (None, "0px"):
                         text.set(name, value)
             words = "".join(span.text or "" for span in text.iter(f"{SVG}tspan") if not len(span))
-            text.text, text[:] = _MUSIC_GLYPHS.sub("♩", words), []
+            text.text, text[:] = _MUSIC_GLYPHS.sub("♩", _DOTS.sub(".", words)), []
         for group in root.iter(f"{SVG}g"):
             if group.get("class") == "notehead" and (note := group.getparent()) is not None:
                 group.set("id", f"head-{note.get('id')}")

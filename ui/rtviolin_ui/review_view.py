@@ -136,7 +136,8 @@ class ReviewView(QWidget):
         passed = bisect_right(self._marks, self._state.playing_seconds + _LEAD_SECONDS, key=lambda m: m.start_seconds)
         if passed != self._passed:
             for mark in self._marks[self._passed if self._passed < passed else 0 : passed]:
-                self._board.marks[mark.index or 0] = mark
+                if mark.verdict != "unsure":
+                    self._board.marks[mark.index or 0] = mark
             self._passed, self._board.changes = passed, self._board.changes + 1
         return Shown(self._marks[max(passed - 1, 0)].quarter or 0 if self._marks else 0, self._board)
 

@@ -67,7 +67,10 @@ class Marker:
 
     def _index(self, note: PlayedNote) -> int | None:
         index = note.match.index if note.match else None
-        return index if self._score and index is not None and 0 <= index < len(self._score.notes) else None
+        if not (self._score and note.match and index is not None and 0 <= index < len(self._score.notes)):
+            return None
+        is_ornament = note.match.verdict == "right" and note.on.pitch != self._score.notes[index].pitch
+        return None if is_ornament else index
 
     def _pitched(self, note: PlayedNote, before: list[PlayedNote]) -> Mark:
         score, index, pitch, hand = self._score, self._index(note), note.on.pitch, note.fingering
@@ -80,6 +83,8 @@ class Marker:
         settled = written if written is not None and is_written else pitch + round(cents / 100)
         if written is not None:
             heard_as = "right" if is_written else "wrong"
+        elif heard_as != "extra":  # an ornament that the follower has let pass
+            heard_as = ""
         has_slid, pitch, cents = settled != pitch and not is_written, settled, cents + 100 * (pitch - settled)
         tonic = score.key_at(quarter).tonic if score and quarter is not None else None
         allowed = in_tune(pitch, tonic, self.standard, note.seconds)
