@@ -40,10 +40,12 @@ def test_open_record_stop_click_a_note_hear_it_and_loop_a_bar(rig, tmp_path):
     hand.click("Half speed")
     hand.until("window.state.run.playback.speed == 0.5")
     hand("click_note(window.review.score_view, 0)")
+    hand.until("window.state.playing_seconds")
     speaker, notes_before = rig.loop_back(), len(receiver.arguments("note_on"))
     hand("click_note(window.review.score_view, 2)")
-    hand.until("window.review.score_view.index in (2, 3)")
-    notes = of_type(hear(rig.tap(speaker, 3), RATE_HZ), "note_on")
+    third = hand("window.state.reviewed.review.marks[2].start_seconds")
+    hand.until(f"abs(window.state.run.playback.start_seconds - {third}) < 0.1")
+    notes = of_type(hear(rig.tap(speaker, 4)[RATE_HZ // 2 :], RATE_HZ), "note_on")  # past what was still in the buffer
     notes = [next(same) for _, same in groupby(notes, lambda note: note.pitch)]
     assert "".join(chr(note.pitch) for note in notes) in "".join(map(chr, BAR * 3))
     assert notes[2].time - notes[1].time > 0.8  # they were played half a second apart
