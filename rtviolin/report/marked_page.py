@@ -10,7 +10,7 @@ from rtviolin_engine.judging.advice import printed
 from rtviolin_engine.judging.marks import Mark
 from rtviolin_ui import theme
 from rtviolin_ui.messages import Piece
-from rtviolin_ui.notation import SVG, Notation, heads_in
+from rtviolin_ui.notation import SVG, Notation, heads_in, tied_heads_in
 
 _SIGN_SIZE = 260  # in the engraver's units, of which a staff space has 180
 _HEAD_WIDTH = 226
@@ -74,6 +74,9 @@ def _marked(root: etree._Element, times: dict[int, list[Mark]]) -> str:
             "text-anchor": "middle",
         }
         etree.SubElement(head, f"{SVG}text", place).text = sign + theme.TIMING_SIGNS.get(mark.timing, "")
+    for source, head in tied_heads_in(root):
+        if source in times:
+            head.set("fill", theme.SIGNS.get(times[source][-1].verdict, ("", theme.INK))[1])
     return etree.tostring(root, encoding="unicode")
 
 

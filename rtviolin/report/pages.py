@@ -9,7 +9,7 @@ from rtviolin.formats.xml_document import measures_by_part, numbered_notes
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_ui.messages import Piece
-from rtviolin_ui.notation import NOTE_ID
+from rtviolin_ui.notation import NOTE_ID, TIED_ID
 
 
 def piece_of(score: Score | None, settings: EngineSettings) -> Piece:
@@ -21,8 +21,13 @@ def to_engrave(piece: Piece) -> str | None:
         return None
     root = marked(score, choose_marks(score, dict(enumerate(piece.hands)), piece.settings.instrument, every_note=False))
     stack_marks(root, score)
+    sources, struck = {note.source for note in score.notes}, dict[tuple[str | None, ...], int]()
     for source, note in enumerate(numbered_notes(root, score.part_index)):
-        note.set("id", NOTE_ID.format(source))
+        line = note.findtext("pitch/step"), note.findtext("pitch/octave")
+        is_tied = source not in sources and line in struck and note.find("tie[@type='stop']") is not None
+        note.set("id", TIED_ID.format(struck[line], source) if is_tied else NOTE_ID.format(source))
+        if not is_tied:
+            struck[line] = source
     ours = measures_by_part(root)[score.part_index][0]
     others = [part for part in root.iter("part", "score-part") if part.get("id", "") != ours]
     for element in [*others, *root.iter("part-group", "part-abbreviation", "print", "credit")]:

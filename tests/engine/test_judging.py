@@ -13,6 +13,7 @@ from rtviolin_engine.judging.marks import VERDICTS, Board
 from rtviolin_engine.judging.passes import Loop
 from rtviolin_engine.judging.review import progress, review
 from rtviolin_engine.judging.standards import STRICTNESS, Standard
+from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.played import NoteCollector
 from rtviolin_engine.score import Bar, Key
 from tests.helpers import VIOLIN, score_of
@@ -24,13 +25,13 @@ def in_d_major(pitches):
     return score_of(pitches, bars=BARS, keys=(Key(0, 2),))
 
 
-def note(number, pitch, cents=0.0, seconds=0.45, start=None, index="same", verdict="right", db=-20, heard=()):
+def note(
+    number, pitch, cents=0.0, seconds=0.45, start=None, index="same", verdict="right", db=-20, heard=(), a4_hz=440
+):
     """`cents` may be a function of the time since it began."""
     start, index = 0.5 * number if start is None else start, number if index == "same" else index
-    curve = [
-        Expression(start + t, number, 440.0, cents(t) if callable(cents) else cents, db)
-        for t in np.arange(0, seconds, 0.008)
-    ]
+    points = [(t, cents(t) if callable(cents) else cents) for t in np.arange(0, seconds, 0.008)]
+    curve = [Expression(start + t, number, to_hz(pitch + off / 100, a4_hz), off, db) for t, off in points]
     on, end = NoteOn(start, number, pitch, 80, "A", 2, 1), start + seconds
     return [
         on,
@@ -69,6 +70,10 @@ def verdicts(*arguments):
 )
 def test_intonation(pitch, cents, seconds, standard, verdict):
     assert verdicts([note(0, pitch, cents, seconds)], in_d_major([pitch]), standard) == [verdict]
+
+
+def test_the_notes_before_the_players_a_was_known_are_judged_by_it_too():
+    assert verdicts([note(0, 71, 31), note(1, 71, a4_hz=448)], in_d_major([71, 71])) == ["right", "right"]
 
 
 def test_an_open_string_that_is_out_is_one_remark():

@@ -218,3 +218,14 @@ def test_calibration_shows_where_the_note_lies(window):
     (button,) = [each for each in window.findChildren(QPushButton) if each.text() == "Next string" and each.isVisible()]
     button.click()
     assert window.asked == [NextString()]
+
+
+def test_a_tied_head_belongs_to_the_note_that_it_lengthens(window, tmp_path):
+    text = musicxml("B4 B4 C5 D5")
+    for kind in ("start", "stop"):
+        text = text.replace("</duration><type>", f'</duration><tie type="{kind}"/><type>', 1)
+    (tmp_path / "a.xml").write_text(text)
+    window.owner.choose(Choice.VIEW, "practice")
+    perform(window, [71, 72], rtviolin.load_score(tmp_path / "a.xml"))
+    words(window)
+    assert sorted(index for _, index in window.practice.score_view.note_boxes) == [0, 0, 1, 2]

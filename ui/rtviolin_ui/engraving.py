@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QRectF, Qt
 from PySide6.QtGui import QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
-from rtviolin_ui.notation import SVG, Notation, heads_in
+from rtviolin_ui.notation import SVG, Notation, heads_in, tied_heads_in
 
 _KEPT_LINES = 24
 
@@ -21,6 +21,7 @@ class Line:
     height: int
     heads: dict[int, QRectF]  # by ScoreNote.source
     bars: list[tuple[QRectF, list[int]]]  # each with the sources of its notes
+    tied_heads: list[tuple[int, QRectF]]
 
 
 class Engraving(Notation):
@@ -60,7 +61,7 @@ def _draw(root: etree._Element, width: int, sharpness: float) -> Line:
         box = renderer.transformForElement(name := element.get("id", "")).mapRect(renderer.boundsOnElement(name))
         return QRectF(box.topLeft() * scale, box.size() * scale)
 
-    line = Line(picture, width, height, {}, [])
+    line = Line(picture, width, height, {}, [], [(source, bounds(head)) for source, head in tied_heads_in(root)])
     for bar, extent in bars:
         heads = {source: bounds(head) for source, head in heads_in(bar).items()}
         line.heads |= heads

@@ -8,6 +8,7 @@ from lxml import etree
 from rtviolin_ui.engraver_fonts import use_reachable_fonts
 
 NOTE_ID = "rtviolin-{}"
+TIED_ID = NOTE_ID + "-tied-{}"  # a head that only lengthens a note: that note's source, and its own
 SVG = "{http://www.w3.org/2000/svg}"
 FINGER_COLOUR = "#0061a8"
 _PAGE_WIDTH = 2000
@@ -61,9 +62,11 @@ class Notation:
                         text.set(name, value)
             words = "".join(span.text or "" for span in text.iter(f"{SVG}tspan") if not len(span))
             text.text, text[:] = _MUSIC_GLYPHS.sub("♩", _DOTS.sub(".", words)), []
-        for group in root.iter(f"{SVG}g"):
+        for group in list(root.iter(f"{SVG}g")):
             if group.get("class") == "notehead" and (note := group.getparent()) is not None:
                 group.set("id", f"head-{note.get('id')}")
+            elif "placeholder" in group.get("class", ""):  # dots that only the style sheet hides
+                group.clear()
             elif group.get("class") == "fing":
                 group.set("fill", FINGER_COLOUR)
                 group.set("font-weight", "bold")
@@ -73,6 +76,16 @@ class Notation:
 
 def heads_in(element: etree._Element) -> dict[int, etree._Element]:
     """By ScoreNote.source."""
-    prefix = "head-" + NOTE_ID.format("")
-    named = ((group.get("id", "").removeprefix(prefix), group) for group in element.iter(f"{SVG}g"))
-    return {int(source): group for source, group in named if source.isdecimal() and group.get("class") == "notehead"}
+    return dict(_heads(element, NOTE_ID))
+
+
+def tied_heads_in(element: etree._Element) -> list[tuple[int, etree._Element]]:
+    """Each with the source of the note that it lengthens."""
+    return _heads(element, TIED_ID)
+
+
+def _heads(element: etree._Element, form: str) -> list[tuple[int, etree._Element]]:
+    pattern = re.compile("head-" + form.replace("{}", r"(\d+)"))
+    return [
+        (int(found[1]), head) for head in element.iter(f"{SVG}g") if (found := pattern.fullmatch(head.get("id", "")))
+    ]

@@ -185,12 +185,13 @@ class Sheet(ScoreView):
                 self.cursor_box = around(middle + corner, 2.2 * size, line.height * 0.9)
                 painter.fillRect(self.cursor_box, faded(theme.CURSOR, 0.45))
             painter.drawPixmap(corner, line.picture)
-            for each, head in ((each, head) for each, head in line.heads.items() if each in self._times):
+            for each, head in (each for each in [*line.heads.items(), *line.tied_heads] if each[0] in self._times):
                 self.note_boxes.append((head.translated(corner), self._times[each][0]))
                 mark = max((marks[i] for i in self._times[each] if i in marks), key=lambda m: m.id, default=None)
                 if mark and mark.verdict in theme.SIGNS:
                     self._colour_head(painter, head.translated(corner), theme.SIGNS[mark.verdict][1])
-                    self._sign(painter, mark, QPointF(head.center().x(), height - 0.7 * size) + corner, size)
+                    if head is line.heads.get(each):
+                        self._sign(painter, mark, QPointF(head.center().x(), height - 0.7 * size) + corner, size)
 
     def _colour_head(self, painter: QPainter, head: QRectF, colour: str) -> None:
         """It lightens the ink alone, so that a half note stays hollow, and has a halo for eyes that miss the colour."""

@@ -15,6 +15,7 @@ from rtviolin_engine.score import Score
 Group = TypeVar("Group", bound=Hashable)
 MOST_ADVICE = 3
 _LOOPED_BARS = 4
+_SURELY_WRONG_SECONDS = 0.3
 _LEAST_TIMES, _HABIT_SHARE = 3, 0.6  # a fault is a habit from this many times, and this share of them
 _FINGERS = ("", "first", "second", "third", "fourth")
 
@@ -103,8 +104,9 @@ def _wrong_notes(marks: Sequence[Mark], score: Score) -> Iterator[_Finding]:
     wrong = [mark for mark in marks if mark.verdict == "wrong"]
     chances = Counter(written(m) for m in marks if m.index is not None and m.verdict != "unsure")
     for (wanted, played), each in _grouped(wrong, lambda mark: (written(mark), mark.name)).items():
-        if len(each) > 1 or chances[wanted] <= 2 * _LEAST_TIMES:  # once in many may as well be our mishearing
-            evidence = f"{_times(len(each))} of {chances[wanted]}"
+        # One short wrong note may as well be our mishearing.
+        if len(each) > 1 or each[0].end_seconds - each[0].start_seconds > _SURELY_WRONG_SECONDS:
+            evidence = _times(len(each)) + f" out of {chances[wanted]}" * (chances[wanted] > 1)
             yield _Finding(2.0 * len(each), f"You played {printed(played)} for {printed(wanted)}, {evidence}.", each)
 
 
@@ -135,7 +137,7 @@ def _hardest_bars(marks: Sequence[Mark], score: Score, told: set[int]) -> Iterat
             m for m in marks if m.quarter is not None and score.bar_at(m.quarter) in bars and m.verdict != "unsure"
         ]
         if len(off := [mark for mark in within if mark.verdict in FAULTS]) > 1:
-            yield _Finding(0, f"Practise slowly where {len(off)} notes of {len(within)} were off.", off)
+            yield _Finding(0, f"Practise {bars.name} slowly: {len(off)} notes of {len(within)} were off.", off)
 
 
 def _placed(finding: _Finding, marks: Sequence[Mark], score: Score | None) -> Advice:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from statistics import median
 
@@ -11,10 +11,12 @@ from rtviolin_engine.judging.advice import Advice, advise
 from rtviolin_engine.judging.marker import Marker
 from rtviolin_engine.judging.marks import Mark, tally
 from rtviolin_engine.judging.standards import Standard
+from rtviolin_engine.pitch import to_pitch
 from rtviolin_engine.played import PlayedNote
 from rtviolin_engine.score import Score
 
 SHOWN_DAYS = 7
+_NOTES_TO_FIND_A = 40
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,24 @@ def review(
 ) -> Review:
     marker = Marker(score, instrument, standard)
     marker.beats = beats
-    marks = sorted({mark.id: mark for note in notes for mark in marker.take_note(note)}.values(), key=lambda m: m.id)
+    marks = sorted(
+        {mark.id: mark for note in _from_the_players_a(list(notes)) for mark in marker.take_note(note)}.values(),
+        key=lambda m: m.id,
+    )
     return Review(tuple(marks), tuple(advise(marks, score, instrument, standard)))
+
+
+def _from_the_players_a(notes: list[PlayedNote]) -> list[PlayedNote]:
+    """Live, the first notes were measured from 440 Hz, before the player's own A was known."""
+    for count, note in enumerate(notes[:_NOTES_TO_FIND_A]):
+        if note.curve and note.curve[0].hz > 0:
+            a_cents = 100 * (to_pitch(note.curve[0].hz) - note.on.pitch) - note.curve[0].cents
+            if abs(a_cents) > 0.5:
+                first = [
+                    replace(n, curve=[replace(p, cents=p.cents - a_cents) for p in n.curve]) for n in notes[:count]
+                ]
+                return first + notes[count:]
+    return notes
 
 
 def by_note(marks: Iterable[Mark]) -> list[tuple[str, int, int, int]]:

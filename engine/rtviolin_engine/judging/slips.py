@@ -10,7 +10,7 @@ from rtviolin_engine.played import PlayedNote
 from rtviolin_engine.score import Score
 
 _QUARTER = attrgetter("quarter")
-_ORNAMENT_SEMITONES = 2
+_ORNAMENT_SEMITONES = _DOUBLE_STOP = 2
 _OWN_PARTIALS = (12, 19)  # semitones at which a note's partial can be taken for a note
 
 
@@ -26,6 +26,8 @@ def is_no_slip(pitch: int, seconds: float, score: Score, index: int, is_extra: b
     notes = score.notes
     first, end = (cut(notes, notes[index].quarter, key=_QUARTER) for cut in (bisect_left, bisect_right))
     if any(abs(pitch - written.pitch) in (0, *_OWN_PARTIALS) for written in notes[first:end]):
+        return True
+    if end - first > _DOUBLE_STOP and seconds < 2 * standard.ornament_seconds:  # brushed on the way across a chord
         return True
     around = notes[max(0, first - 2) : end + 4]
     if any(written.trill and abs(pitch - written.pitch) <= _ORNAMENT_SEMITONES for written in around):
