@@ -2,7 +2,8 @@
 
 python -m benchmarks.slips CORPUS
 
-A wrong note is spliced into a real take by resampling one of its notes in place.
+A wrong note is spliced into a real take by resampling one of its notes in place. The labels say which notes
+those are; their times are too rough to cut by, so the edges are those that were heard.
 """
 
 import argparse
@@ -22,13 +23,19 @@ SHIFTS_SEMITONES = (1, -1, 2, -2, 1, -1, 3, -4)
 SHORTEST_SECONDS, FADE_SECONDS = 0.12, 0.008
 
 
-def spliced(sound, labels):
-    """Every sixth note that sounds alone is made wrong. Returns the sound, and each one's start, end and pitch."""
+def lone_spans(labels, notes):
+    """Start, end and pitch of the labelled notes that sound alone, with the edges at which they were heard."""
+    for start, end, pitch in labels:
+        alone = ((labels[:, 0] < end - 0.03) & (labels[:, 1] > start + 0.03)).sum() == 1
+        same = [n for n in notes if n.on.pitch == pitch and start < (n.on.time + n.end_seconds) / 2 < end]
+        if alone and same and same[-1].end_seconds - same[0].on.time > SHORTEST_SECONDS:
+            yield same[0].on.time, same[-1].end_seconds, pitch
+
+
+def spliced(sound, spans):
+    """Every sixth note is made wrong. Returns the sound, and each one's start and end."""
     sound, wrong = sound.copy(), []
-    alone = [((labels[:, 0] < end - 0.03) & (labels[:, 1] > start + 0.03)).sum() == 1 for start, end, _ in labels]
-    for number, (start, end, pitch) in enumerate(
-        labels[(labels[:, 1] - labels[:, 0] > SHORTEST_SECONDS) & alone][3::6]
-    ):
+    for number, (start, end, pitch) in enumerate(list(spans)[3::6]):
         shift = SHIFTS_SEMITONES[number % len(SHIFTS_SEMITONES)] * (1 if pitch > 58 else 0)
         first, count = round(start * RATE_HZ), round((end - start) * RATE_HZ)
         if shift and first + 2 * count < len(sound):
@@ -37,7 +44,7 @@ def spliced(sound, labels):
             moved = (sound[taps] * np.sinc(places[:, None] - taps) * np.sinc((places[:, None] - taps) / 8)).sum(axis=1)
             fade = np.minimum(np.minimum(np.arange(count), np.arange(count)[::-1]) / (FADE_SECONDS * RATE_HZ), 1)
             sound[first : first + count] += fade * (moved - sound[first : first + count])
-            wrong.append((start, end, pitch + shift))
+            wrong.append((start, end))
     return sound, wrong
 
 
@@ -50,8 +57,8 @@ def is_slip(note):
     return note.match is not None and note.match.verdict != "right"
 
 
-def is_marked(notes, start, end, pitch):
-    return any(is_slip(n) and n.on.pitch == pitch and n.on.time < end and n.end_seconds > start for n in notes)
+def is_marked(notes, start, end):
+    return any(is_slip(note) and start < (note.on.time + note.end_seconds) / 2 < end for note in notes)
 
 
 def main():
@@ -60,7 +67,8 @@ def main():
     corpus, found = parser.parse_args().corpus, defaultdict(lambda: defaultdict(list))
     for take in (take for take in rows(corpus / "takes.csv") if take["group"] in GROUPS):
         sound, score = read_at_engine_rate(corpus / take["audio"]), rtviolin.load_score(corpus / take["score"], 1)
-        notes, (changed, wrong) = played(sound, score), spliced(sound, numbers(corpus / take["notes"]))
+        notes = played(sound, score)
+        changed, wrong = spliced(sound, lone_spans(numbers(corpus / take["notes"]), notes))
         changed_notes = played(changed, score)
         for name in (take["group"], "all"):
             found[name]["false slips, %"] += map(is_slip, notes)

@@ -72,14 +72,23 @@ class Interpreter:
     def observe(self, note: Note, evidence: Evidence) -> None:
         self._fingering.observe(note, evidence)
 
+    def measure(self, note: Note, cents: float) -> None:
+        """How far a sounding note lies from its `pitch` in this frame."""
+        if self.follower:
+            self.follower.referee.measure(note, cents)
+
     def end(self, note: Note, seconds: float) -> None:
         self._fingering.end(note, seconds)
+        if self.follower:
+            self.follower.referee.end(note, seconds)
 
     def process(
         self, beliefs: Array, planes: Array, level_db: float, sounding: list[Note], busy: bool, now: float
     ) -> list[Event]:
         """`busy` says that this frame announced a note, and has had enough to do."""
         events = self.follower.process(beliefs, planes, level_db, bool(sounding), now) if self.follower else []
+        if events:
+            self._follow_matches(events)
         if not busy or not self._settings.fingering.lag_notes:
             revisions = self._fingering.process(now)
             events += revisions
@@ -88,4 +97,4 @@ class Interpreter:
         return events
 
     def flush(self, now: float) -> list[Event]:
-        return self._fingering.flush(now)
+        return (self.follower.referee.verdicts(now) if self.follower else []) + self._fingering.flush(now)

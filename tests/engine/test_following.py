@@ -7,7 +7,13 @@ import soundfile
 
 import rtviolin
 from rtviolin_engine.following.alignment import warp
+from rtviolin_engine.following.hypotheses import EXTRA, RIGHT, WRONG
+from rtviolin_engine.following.layout import Layout
+from rtviolin_engine.following.referee import Referee
+from rtviolin_engine.following.settings import SlipSettings
 from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.note import Note
+from rtviolin_engine.notes.features import PITCHES
 from rtviolin_engine.score import ScoreNote
 from rtviolin_engine.synthesis import Tone, synthesise
 from tests.helpers import command, csv_rows, hear, melody, musicxml, notes_in, of_type, pitches_in, score_of, write_midi
@@ -116,3 +122,32 @@ def test_it_stays_on_a_note_with_a_trill_that_is_not_printed():
 def test_it_moves_on_through_repeated_notes_that_run_together():
     sound = synthesise([*(Tone(0.3 * i, 0.27, TUNE[i]) for i in range(6)), Tone(1.8, 1.15, 60)], RATE_HZ)
     assert indices(hear(sound, score=score_of([*TUNE[:6], 60, 60, 60, 60, 70], 0.5)))[-1] == 9
+
+
+def verdicts(tones, score):
+    return [note.match and note.match.verdict for note in notes_in(hear(synthesise(tones, RATE_HZ), score=score))]
+
+
+def test_a_grace_note_and_a_second_attack_are_no_slips():
+    starts = [(0.2, 0.9, 69), (1.2, 0.11, 74), (1.33, 0.8, 72), (2.2, 0.4, 76), (2.7, 0.4, 76), (3.2, 0.9, 67)]
+    assert verdicts([Tone(*tone) for tone in starts], score_of([69, 72, 76, 67], bpm=60)) == ["right"] * 6
+
+
+def judged(score, story, chord, pitch, seconds, belief=0.9, cents=0.0):
+    referee, note = Referee(score, Layout(score), SlipSettings()), Note(1, pitch, 0.0, 440.0)
+    referee.begin(note)
+    referee.explain(note, story, chord, 1.0)
+    events = referee.verdicts(0.03)
+    referee.measure(note, cents)
+    referee.listen(np.full((4, PITCHES), belief))
+    referee.end(note, seconds)
+    return [(match.verdict, match.index) for match in events + referee.verdicts(seconds)]
+
+
+def test_what_is_fair_to_call_a_slip():
+    score = score_of([69, (55, 62, 71, 79), 78], bpm=60)
+    assert judged(score, EXTRA, 1, 55, 0.3) == [("right", 1)]  # the chord is rolled early
+    assert judged(score, EXTRA, 1, 60, 0.3) == [("extra", None)]
+    assert judged(score, EXTRA, 1, 60, 0.04) == judged(score, EXTRA, 1, 60, 0.3, belief=0.1) == []
+    assert judged(score, WRONG, 3, 77, 0.8) == [("wrong", 5)]
+    assert judged(score, RIGHT, 3, 78, 0.8, cents=-95) == [("right", 5), ("wrong", 5)]

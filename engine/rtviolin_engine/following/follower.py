@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtviolin_engine.events import Event, Match, Place
+from rtviolin_engine.events import Event, Place
 from rtviolin_engine.following.ensemble import Ensemble
 from rtviolin_engine.following.hypotheses import BELIEF, ENTERED, EXTRA, PACE, Hypotheses
 from rtviolin_engine.following.layout import Layout
+from rtviolin_engine.following.referee import Referee
 from rtviolin_engine.following.settings import ChromaSettings, FollowSettings
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Note
@@ -17,7 +18,6 @@ from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
 from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING, SOUNDING
 from rtviolin_engine.score import Score
 
-_VERDICTS = ("right", "wrong", "extra")
 _CONFIDENCE_STEP = 0.15
 _LONG_REST_SECONDS = 0.5
 
@@ -27,7 +27,6 @@ class _Heard:
     note: Note | None  # None for a faint attack that made no note
     origins: Array
     verdicts: Array
-    match: tuple[str, int | None] | None = None
 
 
 class Follower:
@@ -36,6 +35,7 @@ class Follower:
         self.layout = Layout(score)
         self.ensemble = Ensemble(score, ChromaSettings()) if score.accompaniment else None
         self._hypotheses = Hypotheses(self.layout, settings)
+        self.referee = Referee(score, self.layout, settings.slips)
         self._recent: deque[_Heard] = deque(maxlen=settings.match_lag_notes + 1)
         distances = np.arange(-len(self.layout), len(self.layout))
         # Players go back more often than they skip ahead, and seldom far.
@@ -87,7 +87,9 @@ class Follower:
         self._attack, self._note_seconds = (0.0, 0, 0.0), now
         self._observe(note, note.pitch, note.start_seconds, 0.0)
         self._rest_seconds = 0.0
-        return [*self.tell(now), *self._matches(now)]
+        self.referee.begin(note)
+        self._explain()
+        return [*self.tell(now), *self.referee.verdicts(now)]
 
     def process(self, beliefs: Array, planes: Array, level_db: float, playing: bool, now: float) -> list[Event]:
         if playing:
@@ -98,7 +100,8 @@ class Follower:
         if self.ensemble:
             self.ensemble.process(planes, level_db, self.pace)
             changed |= not playing and self._count_rest(now)
-        return self.tell(now) if changed else []
+        self.referee.listen(beliefs)
+        return (self.tell(now) if changed else []) + self.referee.verdicts(now)
 
     def tell(self, now: float) -> list[Event]:
         """A place, if it or the confidence in it has changed."""
@@ -196,17 +199,11 @@ class Follower:
         landings[self.layout.openings] += self._settings.at_a_movement / len(self.layout.openings)
         return landings
 
-    def _matches(self, now: float) -> list[Event]:
+    def _explain(self) -> None:
         """Walk back along the best story; later notes can change what an earlier one was."""
-        events: list[Event] = []
         chord, lost = self.chord, self._hypotheses.elsewhere > 0.5
         for age, heard in enumerate(reversed(self._recent)):
-            if note := heard.note:
-                verdict = EXTRA if lost or not chord else int(heard.verdicts[chord])
-                members = self.layout.members[chord] if verdict != EXTRA else []
-                index = min(members, key=lambda i: abs(self._score.notes[i].pitch - note.pitch), default=None)
-                if (_VERDICTS[verdict], index) != heard.match and not (lost and age):
-                    heard.match = _VERDICTS[verdict], index
-                    events.insert(0, Match(now, note.id, *heard.match))
+            if heard.note and not (lost and age):
+                story = (EXTRA, 0) if lost or not chord else (int(heard.verdicts[chord]), chord)
+                self.referee.explain(heard.note, *story, self.pace)
             chord = int(heard.origins[chord])
-        return events

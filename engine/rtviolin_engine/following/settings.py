@@ -1,6 +1,6 @@
 """The tunable numbers of score following."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -29,8 +29,19 @@ class Odds(NamedTuple):
 
 
 @dataclass(frozen=True)
+class SlipSettings:
+    least_seconds: float = 0.07  # a shorter note was barely heard,
+    least_belief: float = 0.4  # as was one in which the network believed less, on average
+    astray_cents: float = 65.0  # a note that lies further off its name
+    astray_share: float = 0.6  # for this much of its length is another note
+    ornament_seconds: float = 0.25  # the longest note of an ornament,
+    ornament_share: float = 0.35  # and the most of its main note that it takes
+
+
+@dataclass(frozen=True)
 class FollowSettings:
     odds: Odds = Odds()  # noqa: RUF009  (immutable)
+    slips: SlipSettings = field(default_factory=SlipSettings)
     start_at_the_top: float = 0.7
     jump: float = 0.0008
     jump_after_pause: float = 0.12
