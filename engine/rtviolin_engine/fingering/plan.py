@@ -20,6 +20,7 @@ from rtviolin_engine.kernels import Array
 from rtviolin_engine.score import Score
 
 _MOST_STEPS_AT_ONCE = 12_000  # bounds the memory
+_RETHOUGHT_NOTES = 4
 _FINGERS = 5
 _FIRST_POSITION, _THIRD_POSITION = 1, 3
 
@@ -41,8 +42,10 @@ class Planner:
     def plan(self, lag: int | None = None) -> list[Hand]:
         states: list[int] = []
         if lag is not None and lag < 2 * self._moves.look_ahead_notes:
-            for first in range(len(self.steps)):
-                states += self._path(first, self._trellis(first, first + lag + 1, states, 0))[:1]
+            for here, context in enumerate(self._contexts):
+                # As in the live decoder, a choice that has turned out badly does not bind the next. A chord's does.
+                first = here if self._norm != 1 or context.link != Link.AFTER else max(0, here - _RETHOUGHT_NOTES)
+                states.append(self._path(first, self._trellis(first, here + lag + 1, states, 0))[here - first])
             return self._hands(states)
         for first, end in pairwise([*self._cuts(lag), len(self.steps)]):
             trellis = self._trellis(first, end, states, self._moves.look_ahead_notes)
@@ -75,7 +78,7 @@ class Planner:
                 trellis[index] = trellis[index] + self._heights[context.pitch]
             if limits is not None:
                 trellis[index] = np.maximum(trellis[index] + limits, 0)
-        trellis[0] = trellis[0][states[-1] if first else 0, None]
+        trellis[0] = trellis[0][states[first - 1] if first else 0, None]
         return trellis
 
     def _habits(self, contexts: list[Context], chances: Array) -> Array:
