@@ -49,9 +49,11 @@ def _is_unicode(data: bytes) -> bool:
 
 
 def _labels_in(text: str, path: Path, instrument: Instrument) -> list[tuple[Path, int]]:
-    text = text.lstrip("\n")
-    if text.lower().startswith("sep="):  # Excel's hint
-        text = text.partition("\n")[2]
+    # A title, or Excel's hint "sep=;", may stand above the header.
+    lines = text.split("\n")
+    worded = ({cell.strip(' "') for cell in re.split("[,;\t]", line.lower())} for line in lines)
+    above = next((index for index, words in enumerate(worded) if {"audio", "string"} <= words), 0)
+    text = "\n".join(lines[above:])
     try:
         rows = list(
             csv.reader(
@@ -66,7 +68,7 @@ def _labels_in(text: str, path: Path, instrument: Instrument) -> list[tuple[Path
     names = dict(zip(_NUMERALS, reversed(range(len(instrument.strings))), strict=False))
     names |= {name.lower(): index for index, name in enumerate(instrument.strings)}
     labels = []
-    for number, row in enumerate(rows[1:], 2):
+    for number, row in enumerate(rows[1:], above + 2):
         cells = {name: cell.strip() for name, cell in zip(header, row, strict=False)}
         audio, string = cells.get("audio", ""), cells.get("string", "")
         if audio or string:

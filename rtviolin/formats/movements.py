@@ -9,7 +9,7 @@ from rtviolin.formats.printed import PrintedBar
 from rtviolin.formats.repeats import JUMPS, Signs
 
 _NUMBER = re.compile(
-    r"(?:No\.? ?|Nr\.? ?|Movement |Mvt\.? ?)?([IVX]{1,4})(?:$|[.:)]|\s+(?=[-–A-Z]))"
+    r"(?:No\.? ?|Nr\.? ?|Movement |Mvt\.? ?)?([IVX]{1,4})(?:$|[.:)](?!\s?S\b)|\s+(?=[-–A-Z]))"
     r"|(?:No\.? ?|Nr\.? ?|Movement |Mvt\.? ?)(\d\d?)\b|(\d\d?)(?:\.(?:$| (?=[A-Z]))|(?:st|nd|rd|th) [Mm]ov)"
 )
 _FORM = re.compile(
@@ -25,6 +25,7 @@ _TRIO = re.compile(r"(?:\w+ )?(?:trio|alternativo|musette)\b|(?:m[ei]nuet\w*|gav
 _SECTION = re.compile(r"(?:coda|minore?|maggiore|majeur|mineur|var|variation\w*|variazione|cadenza)\b")
 _FINAL = ("light-heavy", "heavy", "heavy-heavy")
 _LONGEST_TITLE = 60
+_LIKELY, _SURE, _TITLED = 1, 2, 3  # that a movement begins
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,13 @@ def find_movements(parts: list[list[PrintedBar]], signs: list[Signs]) -> list[Mo
             any(bar.notes for part in parts for bar in part[first:last])
             for first, last in ((starts[-1], start), (start, end))
         )
-        leads_back = _leads_back(signs[starts[-1] : start], signs[start:end], sureness[start])
-        if has_notes and not leads_back:
+        # A trio's name is often in a frame, which MusicXML does not tie to a bar.
+        may_be_trio = bars[start].metre == bars[start - 1].metre and not (
+            openings[start].forms or openings[start].tempos or any(each.is_trio for each in openings[start:end])
+        )
+        if _leads_back(signs[starts[-1] : start], signs[start:end], sureness[start], may_be_trio):
+            openings[start].is_trio = True
+        elif has_notes:
             starts.append(start)
     for start, end in pairwise([*starts, len(bars)]):
         trio = next((i for i in range(start + 1, end) if openings[i].is_trio), None)
@@ -80,9 +86,6 @@ def find_movements(parts: list[list[PrintedBar]], signs: list[Signs]) -> list[Mo
         for bar in (bar for part in parts for bar in part[movement.first_bar : movement.first_bar + 1]):
             bar.directions = [each for each in bar.directions if each.words not in movement.title or not each.words]
     return movements
-
-
-_LIKELY, _SURE, _TITLED = 1, 2, 3
 
 
 def _starts_again(bars: list[PrintedBar], index: int) -> bool:
@@ -114,11 +117,11 @@ def _sureness(bars: list[PrintedBar], signs: list[Signs], opening: _Opening, ind
     return _LIKELY * ((ended and changes > 0) or (closed and bool(opening.tempos) and changes + bar.starts_page > 2))
 
 
-def _leads_back(before: list[Signs], after: list[Signs], sureness: int) -> bool:
+def _leads_back(before: list[Signs], after: list[Signs], sureness: int, may_be_trio: bool) -> bool:
     """Whether a da capo or dal segno in `after` makes sense only if both are one movement."""
     earlier, later = ({mark for bar in bars for mark in bar.marks} for bars in (before, after))
     if sureness == _TITLED or not later & JUMPS or later & {"fine", "tocoda"}:
         return False
     if "dalsegno" in later:
         return "segno" in earlier and "segno" not in later
-    return sureness == _LIKELY or (bool(earlier & {"fine", "tocoda"}) and not earlier & JUMPS)
+    return sureness == _LIKELY or (not earlier & JUMPS and (may_be_trio or bool(earlier & {"fine", "tocoda"})))

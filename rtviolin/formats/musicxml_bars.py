@@ -27,6 +27,10 @@ _ORNAMENTS = frozenset(
     ("trill-mark", "wavy-line", "mordent", "inverted-mordent", "turn", "inverted-turn", "delayed-turn", "tremolo")
 )
 _HEADS = {"touching-pitch": Head.TOUCHED, "sounding-pitch": Head.SOUNDING, "base-pitch": Head.STOPPED}
+_NOTE_TAGS = (
+    *("grace", "cue", "chord", "step", "alter", "octave", "unpitched", "duration", "tie", "tied", "voice", "notehead"),
+    *("slur", "harmonic", "artificial", "open-string", "fingering", "string", *_ORNAMENTS, *_HEADS),
+)
 _LONGEST_SLUR_BARS = 16  # a longer one was never closed
 _LONGEST_WORDS = 200
 
@@ -39,6 +43,7 @@ def number(text: str | None, default: float = 0.0) -> float:
     return value
 
 
+@lru_cache(1024)
 def _first_integer(text: str | None) -> int | None:
     return int(found[0]) if (found := re.search(r"\d{1,6}", text or "")) else None
 
@@ -69,7 +74,7 @@ class PartReader:
         bar, now, chord_start = PrintedBar(self._bar_number, printed is not None), Fraction(0), Fraction(0)
         for element in measure:
             if element.tag == "note":
-                inside = {each.tag: each for each in element.iterdescendants()}
+                inside = {each.tag: each for each in element.iter(*_NOTE_TAGS)}
                 length = Fraction(0) if "grace" in inside else self._length(inside.get("duration"))
                 if "chord" not in inside:
                     chord_start, now = now, now + length
@@ -114,7 +119,7 @@ class PartReader:
     def _read_note(
         self, element: Element, inside: dict[str, Element], offset: Fraction, length: Fraction, bar: PrintedBar
     ) -> None:
-        """`inside` has the elements within the <note>, by name."""
+        """`inside` has the elements within the <note> that matter, by name."""
         source, self._notes_read = self._notes_read, self._notes_read + 1
         voice = _first_integer(_text(inside.get("voice"))) or 0
         if "chord" not in inside:
@@ -122,7 +127,7 @@ class PartReader:
         if "slur" in inside:
             self._read_slurs(element, voice)
         self.has_percussion |= "unpitched" in inside
-        if "pitch" not in inside or "cue" in inside:
+        if "step" not in inside or "cue" in inside:
             return
         letter, alter = _text(inside.get("step")).upper(), math.floor(number(_text(inside.get("alter"))) + 0.5)
         pitch = round(12 * (number(_text(inside.get("octave")), 4) + 1)) + _SEMITONES[letter] + alter
@@ -148,7 +153,7 @@ class PartReader:
             tie.get("type") in ("stop", "continue") for tie in element.iter("tie", "tied")
         )
         bar.notes.append(
-            PrintedNote(offset, length, note, tied, "chord" in inside, _head(inside), "artificial" in inside)
+            PrintedNote(offset, length, note, tied, "chord" in inside, _head(element, inside), "artificial" in inside)
         )
 
     def _read_slurs(self, element: Element, voice: int) -> None:
@@ -169,14 +174,14 @@ def _finger(note: Element) -> int | None:
     return _first_integer(note.findtext("notations/technical/fingering"))
 
 
-def _head(inside: dict[str, Element]) -> Head:
+def _head(note: Element, inside: dict[str, Element]) -> Head:
     if "harmonic" in inside and (stated := [head for name, head in _HEADS.items() if name in inside]):
         return stated[0]
-    head, kind = inside.get("notehead"), inside.get("type")
-    if _text(head) in ("diamond", "mi"):
+    if (head := inside.get("notehead")) is not None and _text(head) in ("diamond", "mi"):
         return Head.TOUCHED
-    bracketed, small = head is not None and head.get("parentheses") == "yes", kind is not None and kind.get("size")
-    return Head.SOUNDING if bracketed or small == "cue" else Head.PLAIN
+    bracketed = head is not None and head.get("parentheses") == "yes"
+    small = "chord" in inside and note.find("type[@size='cue']") is not None
+    return Head.SOUNDING if bracketed or small else Head.PLAIN
 
 
 def _directions(element: Element, offset: Fraction) -> list[Direction]:

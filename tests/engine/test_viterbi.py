@@ -10,7 +10,7 @@ from rtviolin_engine.fingering.levels import Level
 from rtviolin_engine.fingering.moves import Context
 from rtviolin_engine.fingering.pedagogical import PedagogicalCosts
 from rtviolin_engine.fingering.stepwise import StepwiseMoves
-from rtviolin_engine.fingering.viterbi import MINIMAX, best_path, marginals
+from rtviolin_engine.fingering.viterbi import MINIMAX, best_path, best_path_knowing
 from rtviolin_engine.pitch import spelling_near
 from tests.helpers import VIOLIN
 
@@ -52,7 +52,9 @@ def test_marginals_equal_brute_force(moves):
     for path in product(*(range(move.shape[1]) for move in moves)):
         for step, state in enumerate(path):
             expected[step][state] += np.exp(-costs_along(moves, path).sum())
-    assert marginals(moves) == pytest.approx(np.concatenate([w / w.sum() for w in expected]), abs=1e-5)
+    told = []
+    assert best_path_knowing(moves, lambda chances: told.append(chances) or 0 * chances) == best_path(moves)
+    assert told[0] == pytest.approx(np.concatenate([w / w.sum() for w in expected]), abs=1e-5)
     # The live decoder's strings, where nobody keeps to one and the sound says nothing.
     sizes, ones = np.array([1, *map(len, expected)]), np.ones(len(moves))
     strings, by_hand = np.tile(np.arange(4) % 2, (len(sizes), 1)), np.ones((len(moves), 4))

@@ -52,7 +52,8 @@ def test_movements_are_found_as_files_show_them(tmp_path, numbers, second, playe
     assert by_movement(load(tmp_path, numbered(numbers, "G4", "A4" + FINAL, second, "C5" + BACK))) == played
 
 
-@pytest.mark.parametrize(("fine", "trio"), [(words("Fine"), ""), (words("Fine"), words("Trio")), ("", words("Trio"))])
+@pytest.mark.parametrize("fine", ["", words("Fine")], ids=["", "fine"])
+@pytest.mark.parametrize("trio", ["", words("Trio")], ids=["", "named"])
 def test_a_minuet_and_its_trio_are_one(tmp_path, fine, trio):
     bars = "G4", "A4" + FINAL, "B4", "C5" + fine + FINAL, trio + "D5", "E5" + words("Menuetto D.C.") + FINAL, "F5", "G5"
     score = load(tmp_path, numbered("1 2 1 2 1 2 1 2", *bars))

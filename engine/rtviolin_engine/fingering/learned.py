@@ -24,7 +24,8 @@ _TABLES = np.split(_FIRSTS[:-1], np.cumsum([len(_CUED_PLACES), len(_CUED_MOVES),
 _PLACE_FIRSTS, _MOVE_FIRSTS = np.r_[_TABLES[0], _TABLES[2]], np.r_[_TABLES[1], _TABLES[3]]
 CUED_CELLS, CELLS = sum(_CUED_PLACES + _CUED_MOVES), int(_FIRSTS[-1])
 _INTERVAL_KINDS = np.array([0, 1, 2, 3, 3, 4, 4, 5, 6, 6, 6, 6, 7])
-_NO_MOVES = np.zeros((0, len(_MOVE_FIRSTS)), np.uint16)
+_NO_MOVES = np.zeros((0, len(_CUED_MOVES)), np.uint8), np.zeros(0, np.float32)
+_CUED_MOVE_TABLES = len(_CUED_MOVES)
 _cached_step = cache(staff_step)
 
 
@@ -40,8 +41,8 @@ class LearnedMoves(Moves):
         super().__init__(instrument, level)
         self._weights = weights or shipped_weights()
         self._open_steps = np.array([staff_step(pitch) for pitch in instrument.open_pitches])
-        self.place_cells = lru_cache(None)(self._place_cells)
-        self.move_cells = lru_cache(CACHED_MOVES)(self._move_cells)
+        self._places = lru_cache(None)(lambda *note: self._split(self.place_cells(*note), len(_CUED_PLACES)))
+        self._moves = lru_cache(CACHED_MOVES)(lambda *pair: self._split(self.move_cells(*pair), len(_CUED_MOVES)))
 
     def cues(self, contexts: Sequence[Context], first: int = 0, seen_ahead: Array | None = None) -> Array:
         steps = np.array([_cached_step(context.pitch, context.spelling) for context in contexts])
@@ -56,35 +57,43 @@ class LearnedMoves(Moves):
         last = contexts[first - 1].pitch if first else None
         for context, cues in zip(contexts[first:], self.cues(contexts, first), strict=True):
             pitch, link = context.pitch, context.link
-            moves = self.move_cells(last, pitch) if last is not None and is_move(link) else _NO_MOVES
+            moves = self._moves(last, pitch) if last is not None and is_move(link) else _NO_MOVES
             rules = self.rules(last, pitch, link, context.in_chord)
-            trellis.append(_add_up(tables, by_cue, cues, self.place_cells(pitch, context.spelling), moves, rules))
+            trellis.append(_add_up(tables, by_cue, cues, *self._places(pitch, context.spelling), *moves, rules))
             last = pitch
         return trellis
 
-    def _place_cells(self, pitch: int, spelling: int) -> Array:
+    def _split(self, cells: Array, cued: int) -> tuple[Array, Array]:
+        """The cells that cues change, and the sum of the others, which is the same for every note."""
+        return cells[:, :cued].astype(np.uint8), self._weights["tables"][self.level][cells[:, cued:]].sum(axis=1)
+
+    def place_cells(self, pitch: int, spelling: int) -> Array:
         return _place_cells(self.hands(pitch), self._open_steps, staff_step(pitch, spelling))
 
-    def _move_cells(self, last_pitch: int, pitch: int) -> Array:
+    def move_cells(self, last_pitch: int, pitch: int) -> Array:
         return _move_cells(self.hands(last_pitch), self.hands(pitch), pitch - last_pitch)
 
 
 @kernel
-def _add_up(tables: Array, by_cue: Array, cues: Array, places: Array, moves: Array, rules: Array) -> Array:
-    cells, costs = tables.copy(), np.empty_like(rules)
+def _add_up(
+    tables: Array, by_cue: Array, cues: Array, places: Array, place_sums: Array, moves: Array, move_sums: Array,
+    rules: Array,
+) -> Array:  # fmt: skip
+    cells, costs, own = tables[:CUED_CELLS].copy(), np.empty_like(rules), place_sums.copy()
     for cue in cues:
-        for cell in range(by_cue.shape[1]):
+        for cell in range(CUED_CELLS):
             cells[cell] += by_cue[cue, cell]
     rows, columns = rules.shape
-    least = np.inf
     for j in range(columns):
-        place = 0.0
-        for table in range(places.shape[1]):
-            place += cells[places[j, table]]
-        for i in range(rows):
-            cost = place
+        for cell in places[j]:
+            own[j] += cells[cell]
+    least = np.inf
+    for i in range(rows):
+        for j in range(columns):
+            cost = own[j]
             if len(moves):
-                for table in range(moves.shape[1]):
+                cost += move_sums[i * columns + j]
+                for table in range(_CUED_MOVE_TABLES):
                     cost += cells[moves[i * columns + j, table]]
             costs[i, j] = cost + rules[i, j]
             least = min(least, costs[i, j])

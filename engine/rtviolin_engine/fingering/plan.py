@@ -1,6 +1,7 @@
 """Fingers a score. The page, the suggestions and the live readout all come from this one plan."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +15,7 @@ from rtviolin_engine.fingering.moves import Context, Link, Moves
 from rtviolin_engine.fingering.settings import FingeringSettings, PlanSettings
 from rtviolin_engine.fingering.steps import AFTER_A_REST, Step, Steps
 from rtviolin_engine.fingering.styles import moves_for, norm_for
-from rtviolin_engine.fingering.viterbi import best_path, marginals
+from rtviolin_engine.fingering.viterbi import best_path, best_path_knowing
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.score import Score
@@ -58,7 +59,7 @@ class Planner:
     def _path(self, first: int, trellis: list[Array]) -> list[int]:
         if self._norm != 1:
             return best_path(trellis, self._norm)
-        return best_path(trellis, extras=self._habits(self._contexts[first : first + len(trellis)], marginals(trellis)))
+        return best_path_knowing(trellis, partial(self._habits, self._contexts[first : first + len(trellis)]))
 
     def _cuts(self, lag: int | None) -> list[int]:
         """After one hard move every path ties on its hardest, so that is taken phrase by phrase."""

@@ -72,6 +72,7 @@ class Steps:
             start = spans[chord[0][0][0]][0]
             gap = rounded_seconds(start - last_start)
             beat = AFTER_A_REST if start - latest_end > _BREATH_SECONDS else beats[chord[0][0][0]]
+            since_mark = 0 if [each for _, each in chord if each.finger is not None] else since_mark + 1
             for order, (indices, demands) in enumerate(chord):
                 note, pitch, end = notes[indices[0]], demands.fingered_pitch, spans[indices[0]][1]
                 middle = max((start + end) / 2, start + 0.1)  # played-in notes overlap a little
@@ -82,7 +83,6 @@ class Steps:
                     link = Link.TOGETHER
                 elif latest_end > middle and len(chord) == 1:
                     link = Link.SAME_STRING
-                since_mark = 0 if any(each.finger is not None for _, each in chord) else since_mark + 1
                 leaving = _LEAVING if note.stays else _UNMARKED_SHIFT * (0 < since_mark <= _MARK_HOLDS_NOTES)
                 if leaving and last_pitch and not order:
                     limits = leaving * self._shifts(last_pitch, pitch) + (0 if limits is None else limits)

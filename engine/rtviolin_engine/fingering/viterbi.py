@@ -1,7 +1,7 @@
 """The cheapest path through a trellis, by the sum, an Lp norm or the hardest move (Hori and Sagayama)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -32,9 +32,14 @@ def best_path(
     return _decode(costs, sizes, float(norm), lag).tolist()
 
 
-def marginals(moves: Sequence[Array]) -> Array:
-    """The probability of each state of each step, end to end. Costs are read as negative log probabilities."""
-    return _forward_backward(*_pack(moves))
+def best_path_knowing(moves: Sequence[Array], extras_for: Callable[[Array], Array]) -> list[int]:
+    """The cheapest path by the sum, with extras that depend on the probability of each state of each step.
+
+    Those come end to end, with the costs read as negative log probabilities.
+    """
+    costs, sizes = _pack(moves)
+    _add_to_columns(costs, sizes, extras_for(_forward_backward(costs, sizes)))
+    return _decode(costs, sizes, 1.0, len(moves)).tolist()
 
 
 @kernel
