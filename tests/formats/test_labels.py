@@ -11,7 +11,11 @@ from tests.mutation import mutations
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize(
     "text",
-    ['audio,string\n"é, 1.wav",D\n', "My violin, May\r\n\r\nString;Audio\r\nd;é, 1.wav\r\n;\r\n", "sep=\t\nAUDIO\tSTRING\né, 1.wav\tIII"],
+    [
+        'audio,string\n"é, 1.wav",D\n',
+        "My violin, May\r\n\r\nString;Audio\r\nd;é, 1.wav\r\n;\r\n",
+        "sep=\t\nAUDIO\tSTRING\né, 1.wav\tIII",
+    ],
 )
 def test_labels_read_however_they_were_saved(tmp_path, encoding, text):
     (tmp_path / "labels.csv").write_bytes(text.encode(encoding))
