@@ -57,9 +57,10 @@ class LearnedMoves(Moves):
         last = contexts[first - 1].pitch if first else None
         for context, cues in zip(contexts[first:], self.cues(contexts, first), strict=True):
             pitch, link = context.pitch, context.link
-            moves = self._moves(last, pitch) if last is not None and is_move(link) else _NO_MOVES
+            places, place_sums = self._places(pitch, context.spelling)
+            moves, move_sums = self._moves(last, pitch) if last is not None and is_move(link) else _NO_MOVES
             rules = self.rules(last, pitch, link, context.in_chord)
-            trellis.append(_add_up(tables, by_cue, cues, *self._places(pitch, context.spelling), *moves, rules))
+            trellis.append(_add_up(tables, by_cue, cues, places, place_sums, moves, move_sums, rules))
             last = pitch
         return trellis
 
