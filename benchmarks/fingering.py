@@ -72,7 +72,7 @@ def decode_live(pitches, starts_seconds, heard=None, habits=None):
         if heard is not None:
             decoder.observe(note, Evidence(tuple(heard[index])))
         decoder.end(note, start + 0.1 if index + 1 == len(pitches) else starts_seconds[index + 1])
-        events += decoder.process(start)
+        events += decoder.process(start) + decoder.process(start)  # a new note takes it two frames
     return [event for event in events + decoder.flush(start) if event.final]
 
 

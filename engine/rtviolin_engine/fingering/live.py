@@ -21,6 +21,7 @@ from rtviolin_engine.note import Evidence, Note
 _Choice = tuple[int, int, int]  # string, finger and position
 _NEVER = 1e-12
 _OTHER_STRING = 40.0  # once the string is decided, the finger is chosen on it
+_RULED_OUT, _UNLIKELY = 0.01, 1e-3  # an open string that gets less had vibrato or a slide, which it cannot have
 _MOST_LOG_ODDS = 10.0
 
 
@@ -36,6 +37,7 @@ class _Step:
     costs: Array = field(default_factory=lambda: np.zeros(0))  # of each move into it, by habit
     odds: Array = field(default_factory=lambda: np.zeros(0))
     likelihoods: tuple[Array, Array] | None = None  # of each hand, and of keeping to each string
+    belief: tuple[Array, Array] = field(init=False)  # in the same two, knowing the notes up to it
     state: int = 0
     choice: _Choice = (0, 0, 0)
     confidence: float = 0.0
@@ -56,9 +58,8 @@ class LiveFingering:
         self._open: list[_Step] = []
         self._settled: _Step | None = None
         self._history, self._speller = deque[Context](maxlen=MEMORY_NOTES), Speller()
-        self._belief = np.ones(1), np.zeros(len(self._strings))  # in the settled note's hands, and in kept strings
-        self._beliefs: tuple[Array, Array] = self._belief  # the same for each open note
-        self._costs_stale = self._choices_stale = self._untold = False
+        self._belief = np.ones(1), np.zeros(len(self._strings))  # the settled note's
+        self._costs_stale = self._choices_stale = False
         self._notes_in_first_position = 0
 
     def begin(self, note: Note, held: list[Note], slid: bool, planned: Hand | None = None) -> tuple[str, int, int]:
@@ -77,12 +78,26 @@ class LiveFingering:
         taken = {other.first_string for other in [self._settled, *self._open] if other and other.note in held}
         step = _Step(note, context, hands, Evidence(tuple((reaches / reaches.sum()).tolist())), taken, planned)
         self._open.append(step)
-        self._costs_stale = True
-        self._choose()
-        step.first_string = step.choice[0]
-        if taken:  # what was sent need not stay
-            step.taken, step.likelihoods, self._choices_stale = set(), None, True
+        step.choice = self._announce(step, last)
+        step.first_string, self._costs_stale = step.choice[0], True
+        step.taken, step.likelihoods = set(), None  # what was sent need not stay
         return self._named(step.choice)
+
+    def _announce(self, step: _Step, last: _Step | None) -> _Choice:
+        """From the plan, or by one step forward. The frame that announces a note has no time for more."""
+        if (planned := self._planned(step)) and planned[0] not in step.taken:
+            step.belief = 1.0 * (step.hands[:, STRING] == planned[0]) + _NEVER, np.zeros(len(self._strings))
+            return planned
+        self._update_costs(len(self._open) - 1)
+        before, kept = last.belief if last else self._belief
+        by_hand, by_string = self._likelihoods(step)
+        hands = (before @ step.odds) * by_hand
+        hands *= before.sum() * by_hand.max() / hands.sum()
+        kept = kept * by_string * (step.context.link != Link.FRESH)
+        string = (np.bincount(step.hands[:, STRING], hands, len(kept)) + kept).argmax()
+        total = hands.sum() + kept.sum()
+        step.belief = hands / total + _NEVER, kept / total
+        return tuple(step.hands[np.where(step.hands[:, STRING] == string, hands, -1).argmax(), :3].tolist())
 
     def expect(self, note_id: int, planned: Hand | None) -> None:
         """What the score's plan has for a note, now that the follower has placed it otherwise."""
@@ -105,10 +120,14 @@ class LiveFingering:
         if not self._open:
             return []
         self._link_double_stops(now)
+        if self._costs_stale and self._settings.lag_notes:  # that is one frame's work
+            self._update_costs()
+            self._costs_stale, self._choices_stale = False, True
+            return []
         due = max(0, len(self._open) - self._settings.lag_notes)
         while due < len(self._open) and now - self._open[due].note.start_seconds > self._settings.lag_seconds:
             due += 1
-        return self._tell(now, due) if due or self._untold or self._choices_stale or self._costs_stale else []
+        return self._tell(now, due) if due or self._choices_stale or self._costs_stale else []
 
     def flush(self, now: float) -> list[Event]:
         return self._tell(now, len(self._open)) if self._open else []
@@ -125,10 +144,11 @@ class LiveFingering:
             step.context = step.context._replace(link=Link.TOGETHER, in_chord=True)
             before.context, self._costs_stale = before.context._replace(in_chord=True), True
 
-    def _update_costs(self) -> None:
-        """A new note is a cue to those before it, so all the open ones get new costs."""
+    def _update_costs(self, first: int = 0) -> None:
+        """Of the open notes from `first` on. A new note is a cue to those before it."""
         contexts, leaving = [*self._history, *(step.context for step in self._open)], self._leaving_cost()
-        for step, costs in zip(self._open, self._moves.trellis(contexts, len(self._history)), strict=True):
+        trellis = self._moves.trellis(contexts, len(self._history) + first)
+        for step, costs in zip(self._open[first:], trellis, strict=True):
             step.costs = costs + leaving * (step.hands[:, POSITION] > 1) if leaving else costs
             step.odds = np.exp(-np.minimum(self._habits.trust * step.costs, 60.0))
 
@@ -154,13 +174,14 @@ class LiveFingering:
         lead = (max(evidence.heard) - 1 / reaches) / (1 - 1 / reaches + _NEVER)
         weight = 0.0 if is_touched else min(max(lead / habits.full_lead, 0.0), 1.0)
         by_string = (np.array(evidence.heard) + habits.misheard) ** weight
+        stops = step.note.pitch - self._open_pitches
+        by_string[(stops == 0) & (np.array(evidence.heard) < _RULED_OUT)] = _UNLIKELY
         if step.planned and step.planned.string:
             by_string[self._strings.index(step.planned.string)] *= habits.planned_odds
         by_string[list(step.taken)] *= _NEVER
         by_hand = by_string[hands[:, STRING]]
         if is_touched:
             return by_hand * np.exp(habits.harmonic_gain * hands[:, HARMONIC]), by_string
-        stops = step.note.pitch - self._open_pitches
         return by_hand, by_string * ((stops >= 0) & (stops <= habits.kept_string_semitones))
 
     def _window(self) -> Window:
@@ -188,8 +209,9 @@ class LiveFingering:
         if self._costs_stale:
             self._update_costs()
         window = self._window()
-        chances, *beliefs = weigh(window, *self._belief)
-        self._beliefs = beliefs[0], beliefs[1]
+        chances, in_hands, in_kept = weigh(window, *self._belief)
+        for step, hands, kept in zip(self._open, in_hands, in_kept, strict=True):
+            step.belief = hands[: len(step.hands)] + _NEVER, kept
         start = -np.log(self._belief[0] + _NEVER)
         start[self._settled.state if self._settled else 0] -= self._habits.loyalty
         extras = _OTHER_STRING * (window.strings[1:] != chances.argmax(axis=1)[:, None]) - np.log(
@@ -204,19 +226,21 @@ class LiveFingering:
         ):
             step.state, step.choice = state, self._choice(step, state)
             step.confidence = chance[step.choice[0]]
-        self._costs_stale, self._choices_stale, self._untold = False, False, True
+        self._costs_stale = self._choices_stale = False
+
+    def _planned(self, step: _Step) -> _Choice | None:
+        plan = step.planned
+        if plan is None or plan.string is None or plan.finger is None or plan.position is None:
+            return None
+        return self._strings.index(plan.string), plan.finger, plan.position
 
     def _choice(self, step: _Step, state: int) -> _Choice:
         """The plan's hand, unless another string was really heard."""
         string, finger, position, *_ = step.hands[state].tolist()
-        plan = step.planned
-        if plan is None or plan.string is None or plan.finger is None or plan.position is None:
-            return string, finger, position
-        planned_string = self._strings.index(plan.string)
-        differs = string != planned_string and step.evidence.heard[string] >= CLEARLY_HEARD and not plan.harmonic
-        if differs or planned_string in step.taken:
-            return string, finger, position
-        return planned_string, plan.finger, plan.position
+        planned, is_touched = self._planned(step), step.planned and step.planned.harmonic
+        if planned and (string == planned[0] or step.evidence.heard[string] < CLEARLY_HEARD or is_touched):
+            return planned
+        return string, finger, position
 
     def _tell(self, now: float, finals: int) -> list[Event]:
         if self._costs_stale or self._choices_stale:
@@ -230,15 +254,12 @@ class LiveFingering:
                 step.told, confidence = (step.choice, step.confidence, is_heard), round(step.confidence, 3)
                 events.append(Fingering(now, step.note.id, *self._named(step.choice), confidence, final, heard))
         if finals:
-            self._settled = settled = self._open[finals - 1]
-            hands, kept = self._beliefs
-            self._belief = hands[finals - 1, : len(settled.hands)] + _NEVER, kept[finals - 1].copy()
-            self._beliefs = hands[finals:], kept[finals:]
+            self._settled = self._open[finals - 1]
+            self._belief = self._settled.belief
             for step in self._open[:finals]:
                 self._history.append(step.context)
                 self._count_first_position(step)
             del self._open[:finals]
-        self._untold = False
         return events
 
     def _named(self, choice: _Choice) -> tuple[str, int, int]:
