@@ -32,6 +32,7 @@ from rtviolin_engine.judging.marks import Mark
 from rtviolin_ui.messages import Choice, Choices, Marked, RunState
 
 BLOCK_SAMPLES = 256
+LAP_SECONDS = 18  # the tune, and a rest in which its last notes settle
 
 
 class SameProcess:
@@ -50,6 +51,7 @@ def owner_of(view, score):
 def perform(take, score, in_real_time=True):
     """Hands `take` the events and the status of each block. Returns the 99th percentile of a block's time, in ms."""
     sound, engine, gauges = tune.performance(), rtviolin.Engine(tune.RATE_HZ, score), Gauges(tune.RATE_HZ, 0.0)
+    sound = np.pad(sound, (0, LAP_SECONDS * tune.RATE_HZ - len(sound)))
     start, seconds = time.perf_counter(), []
     for index, block in enumerate(sound[: len(sound) // BLOCK_SAMPLES * BLOCK_SAMPLES].reshape(-1, BLOCK_SAMPLES)):
         time.sleep(max(0.0, start + gauges.seconds - time.perf_counter()) * in_real_time)
@@ -80,7 +82,7 @@ def concerto():
 
 def moved_on(events, times, lap):
     """The tune's events as they are when it has been played so many times, and this is the lap-th in the concerto."""
-    seconds, notes = 17.0 * times, 31
+    seconds, notes = LAP_SECONDS * times, 31
     for event in events:
         changes = {"time": event.time + seconds} | ({"id": event.id + 100 * times} if hasattr(event, "id") else {})
         if isinstance(event, Place | Suggestion):
@@ -124,7 +126,7 @@ def frame_rates(screenshot):
             for events, status in frames:
                 start = time.process_time()
                 owner.hear(list(moved_on(events, times, lap)))
-                owner.tell(replace(status, time=status.time + 17.0 * times)) if status else None
+                owner.tell(replace(status, time=status.time + LAP_SECONDS * times)) if status else None
                 window.refresh()
                 application.processEvents()
                 seconds.append(time.process_time() - start)

@@ -20,7 +20,7 @@ import numpy as np
 import soundfile
 
 import rtviolin
-from benchmarks.display import concerto, moved_on, shown, tune_in_frames
+from benchmarks.display import LAP_SECONDS, concerto, moved_on, shown, tune_in_frames
 from benchmarks.rig import Rig, free_udp_port
 from rtviolin import tune
 from rtviolin.live.dispatch import Dispatcher
@@ -76,18 +76,18 @@ def application():
         outputs.add("osc", open_output("osc", f"127.0.0.1:{free_udp_port()}", Config()))
         outputs.add("csv", open_output("csv", os.devnull, Config()))
         recorder.start(Occasion(rig.folder, 8000, 0.0, 440.0, None, "", ""))
-        for times in range(round(3600 / 17)):
-            for first in range(0, len(frames), 100):
-                events = [event for each, _ in frames[first : first + 100] for event in each]
+        for times in range(round(3600 / LAP_SECONDS)):
+            for first in range(0, len(frames), 400):
+                events = [event for each, _ in frames[first : first + 400] for event in each]
                 heard = Heard(tuple(moved_on(events, times, times % 20)))
                 for post in (outputs.post, recorder.post, lambda message: owner.hear(message.events)):
                     post(heard)
-                recorder.post(Sound(bytes(4 * 19000)))
+                recorder.post(Sound(bytes(4 * 8000 * LAP_SECONDS // 2)))
                 window.refresh()
                 qt.processEvents()
-            time.sleep(0.1)  # for the outputs' threads to catch up
+            time.sleep(0.15)  # for the outputs' threads to catch up
             memory.append(megabytes())
-    print("MB after each ten minutes:", [round(each) for each in memory[34::35]])
+    print("MB after each ten minutes:", [round(each) for each in memory[32::33]])
 
 
 def run(*arguments):

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 import soundfile
 
+import rtviolin
+from rtviolin.analysis.take import settled_a4_hz
 from rtviolin.formats.audio import Recording
+from rtviolin.settings import Config
 from tests.helpers import command, csv_rows, hanging_notes, hear, melody, musicxml, pitches_in
 
 PITCHES = [62, 66, 69, 74]
@@ -23,7 +26,9 @@ def test_every_output_tells_the_same_story(take, tmp_path):
         "analyze", take, "--events", "-", "--csv", tmp_path / "n.csv", "--midi-file", tmp_path / "n.mid", "--tempo", 77
     )
     events = [json.loads(line) for line in result.stdout.splitlines()]
-    heard = hear(soundfile.read(take, dtype="float32")[0], 48000)
+    sound, engine = soundfile.read(take, dtype="float32")[0], rtviolin.Engine(48000)
+    engine.hold_a4(settled_a4_hz([sound], 48000, Config()))
+    heard = engine.process(sound) + engine.flush()
     assert events == json.loads(json.dumps([event.to_dict() for event in heard]))
     assert [int(row["pitch"]) for row in csv_rows(tmp_path / "n.csv")] == PITCHES
     now, starts, messages = 0.0, [], list(mido.MidiFile(tmp_path / "n.mid"))

@@ -16,10 +16,10 @@ def rendered(mixer, seconds):
 @pytest.mark.parametrize("speed", [1.0, 0.5])
 def test_a_take_plays_from_a_note_at_its_own_pitch(tmp_path, speed):
     soundfile.write(tmp_path / "a.wav", 0.2 * melody([62, 66, 69], 0.5, 44100), 44100)
-    (mixer := Mixer(RATE_HZ)).change(Sounds(replay=Replay(str(tmp_path / "a.wav"), 0.72, speed)))
+    (mixer := Mixer(RATE_HZ)).change(Sounds(replay=Replay(str(tmp_path / "a.wav"), 0.8, speed)))
     sound = rendered(mixer, 4)
     starts = {note.pitch: note.time for note in of_type(hear(sound, RATE_HZ), "note_on")[::-1]}
-    assert starts == pytest.approx({66: 0, 69: 0.5 / speed}, abs=0.08)
+    assert starts == pytest.approx({66: 0, 69: 0.42 / speed}, abs=0.08)
     assert 0.4 < np.abs(sound).max() < 0.8 and 0 < mixer.replay_end < len(sound)
 
 
