@@ -52,6 +52,9 @@ class LiveFingering:
         self._moves, self._settings, self._habits = moves, settings, habits
         self._strings = moves.instrument.strings
         self._open_pitches = np.array(moves.instrument.open_pitches)
+        # No note may wait for the compiler, whatever the style, so each kind of move is made once now.
+        pitch = moves.instrument.open_pitches[-1]
+        moves.trellis([Context(pitch, 0, link=link) for link in (Link.FRESH, Link.AFTER, Link.TOGETHER)])
         self.reset()
 
     def reset(self) -> None:
