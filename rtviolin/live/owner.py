@@ -79,7 +79,7 @@ class Owner:
             choices.remember(choice.value, value)
 
     def open(self, piece: Piece) -> None:
-        self.piece, self._place = piece, ()
+        self.piece, self._place, self._reviewed = piece, (), Reviewed()
         self.marker = Marker(piece.score, piece.settings.instrument, self.state.choices.standard)
         self.tell(piece)
         self.loop(None)

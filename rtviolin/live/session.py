@@ -1,5 +1,6 @@
 """Keeps the worker going, and obeys each request between two of its steps."""
 
+import math
 import queue
 import time
 from collections import deque
@@ -224,6 +225,7 @@ class Session:
         self._worker.outputs.post(prepared.setup.config)
         for choice, value in chosen:
             self._owner.choose(choice, value)
+        self._violin_kept = -math.inf  # a new profile is kept at once
         self._partner.set_drone(self._owner.state.drone)  # its A may be another now
         self._begin(prepared.piece_id != before.piece_id, self._worker.recorder.is_recording)
 

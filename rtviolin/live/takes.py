@@ -63,6 +63,8 @@ class Takes:
         worker, score = self._worker, prepared.piece.score
         rate_hz, now, a4_hz = worker.capture.device.rate_hz, worker.gauges.seconds, worker.engine.a4_hz
         title, file = score.title if score else "", prepared.setup.score_file
+        if file and score and not file.part and score.parts.count(score.part) == 1:
+            file = replace(file, part=score.part)  # a later release might guess another
         worker.finish()
         worker.recorder.start(Occasion(self._folder, rate_hz, now, a4_hz, file, title, violin, self._piece_id))
 

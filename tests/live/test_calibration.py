@@ -32,6 +32,17 @@ def test_guided_calibration_on_a_real_server(rig, tmp_path):
     assert len(rtviolin.load_profile(tmp_path / "mine.profile").notes) == 24
 
 
+def test_enter_goes_on_to_the_next_string(rig, tmp_path):
+    guide = rig.rtviolin(
+        "calibrate", "--input", "system JACK", *rig.patient_options(), "--output", tmp_path / "a.profile"
+    )
+    guide.says("Play G3")
+    print(file=guide.process.stdin, flush=True)
+    guide.says("Play D4")
+    guide.stop()
+    assert "Traceback" not in "".join(guide.err) and not (tmp_path / "a.profile").exists()
+
+
 def test_a_calibration_from_the_window_is_saved_and_the_engine_uses_it(rig, tmp_path):
     hand, receiver = rig.start_screen().hand(), rig.receiver()
     live = rig.live("--instrument", two_strings(tmp_path), "--osc", receiver.address)
@@ -40,6 +51,7 @@ def test_a_calibration_from_the_window_is_saved_and_the_engine_uses_it(rig, tmp_
     play(rig, lesson_on_two_strings(), midi_source="").leave_when_done()
     saved = wait_until(lambda: choices.remembered().get("profile"), lambda: f"the profile: {live.err}")
     assert len(rtviolin.load_profile(saved).notes) == 24
+    hand.sees("Calibration is done")
     receiver.datagrams.clear()
     play(rig, on_string("A", [78, 80, 81], rate_hz=RATE_HZ), midi_source="").wait()
 

@@ -13,7 +13,7 @@ import rtviolin
 from benchmarks.rig import RATE_HZ, wait_until
 from rtviolin.formats import choices
 from rtviolin.formats.takes import takes_in
-from tests.helpers import hear, melody, of_type, pitches_in
+from tests.helpers import hear, melody, musicxml, of_type, pitches_in
 from tests.live.playing import play, study
 
 BAR = [62, 65, 71, 72]
@@ -121,3 +121,28 @@ def test_a_teachers_finger_is_planned_around_remembered_and_saved_in_a_copy(rig,
     assert (saved.finger, saved.string, score.read_bytes()) == (3, 3, original)
     assert live.stop() == 0
     wait_until(lambda: any(key.startswith("fingers") for key in choices.remembered()), "the finger")
+
+
+def test_the_menus_choose_a_tune_a_movement_and_a_recent_piece(rig, tmp_path):
+    (book := tmp_path / "book.abc").write_text("X:7\nT:Reel\nL:1/4\nK:D\nDFAd|\n\nX:1\nT:Jig & Co\nL:1/4\nK:G\nGBdg|\n")
+    end = '<barline location="right"><bar-style>light-heavy</bar-style></barline>'
+    text = musicxml("C5 D5 E5 F5", "G5 F5 E5 C5" + end, "G3 E5 D5 C5", "B4 A4 G4 G4" + end)
+    (work := tmp_path / "work.xml").write_text(
+        text.replace('number="3"', 'number="1"').replace('number="4"', 'number="2"')
+    )
+    hand = rig.start_screen().hand()
+    live = rig.live("--score", book, "--record", tmp_path / "takes")
+    hand.until("window.state.piece.score is not None")
+    hand.choose("Piece", "Part or tune", "Jig && Co")
+    hand.until("window.state.piece.score.notes[0].pitch == 67")
+    hand(f"window.toolbar.piece.open_score({str(work)!r})")
+    hand.until("len(window.state.piece.score.movements) == 2")
+    hand.choose("Piece", "Movement", hand.choose("Piece", "Movement")[1])
+    hand.sees("mvt 2, bar 1")
+    hand.choose("Piece", "Recent", "book.abc")
+    hand.until("window.state.piece.score.notes[0].pitch == 62")
+    play(rig, bars([62, 66]), midi_source="").wait()
+    assert live.stop() == 0
+    (take,) = takes_in(tmp_path / "takes")
+    book.unlink()
+    assert (take.part, take.load_score().notes[0].pitch) == ("Reel", 62)
