@@ -54,10 +54,10 @@ def verdicts(*arguments):
 @pytest.mark.parametrize(
     ("pitch", "cents", "seconds", "standard", "verdict"),
     [
-        (73, 24, 0.4, Standard(), "right"),  # a high leading note
-        (73, 24, 0.4, Standard(temperament="Just"), "sharp"),
-        (66, -24, 0.4, Standard(), "right"),  # a pure third
-        (66, -24, 0.4, Standard(temperament="Equal"), "flat"),
+        (73, 22, 0.4, Standard(), "right"),  # a high leading note
+        (73, 22, 0.4, Standard(temperament="Just"), "sharp"),
+        (66, -18, 0.4, Standard(), "right"),  # a pure third
+        (66, -18, 0.4, Standard(temperament="Pythagorean"), "flat"),
         (73, 30, 0.4, Standard(), "sharp"),
         (66, -30, 0.4, Standard(), "flat"),
         (73, 30, 0.11, Standard(), "right"),

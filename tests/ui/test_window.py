@@ -37,6 +37,7 @@ from rtviolin_ui.messages import (
     SetFinger,
     Tuned,
 )
+from rtviolin_ui.notation import SVG, Notation
 from rtviolin_ui.painting import Painted
 from rtviolin_ui.window import Window
 from tests.helpers import VIOLIN, melody, musicxml, write_midi
@@ -229,3 +230,11 @@ def test_a_tied_head_belongs_to_the_note_that_it_lengthens(window, tmp_path):
     perform(window, [71, 72], rtviolin.load_score(tmp_path / "a.xml"))
     words(window)
     assert sorted(index for _, index in window.practice.score_view.note_boxes) == [0, 0, 1, 2]
+
+
+def test_a_metronome_mark_is_as_large_as_words():
+    mark = "<metronome><beat-unit>quarter</beat-unit><beat-unit-dot/><per-minute>110</per-minute></metronome>"
+    svg = Notation(musicxml(f"<direction><direction-type>{mark}</direction-type></direction>{BAR}")).svg(0)
+    (text,) = [text for text in svg.iter(f"{SVG}text") if "110" in (text.text or "")]
+    assert text.text.replace("\xa0", " ").split() == ["♩.", "=", "110"]
+    assert 350 < int(text.get("font-size").removesuffix("px")) < 450

@@ -12,6 +12,7 @@ TIED_ID = NOTE_ID + "-tied-{}"  # a head that only lengthens a note: that note's
 SVG = "{http://www.w3.org/2000/svg}"
 FINGER_COLOUR = "#0061a8"
 _PAGE_WIDTH = 2000
+_GLYPH_AS_TEXT = 0.56  # the music font needs a far larger size than the words that stand beside it
 _CLEAR_OF_STEM = 60  # bold figures are wider than those that the engraver left room for
 _OPTIONS = {
     "adjustPageHeight": True, "systemMaxPerPage": 1, "header": "none", "footer": "none",
@@ -57,6 +58,8 @@ class Notation:
                 shape.set("stroke", "black")
         for text in root.iter(f"{SVG}text"):
             for span in text.iter(f"{SVG}tspan"):
+                if _MUSIC_GLYPHS.search(span.text or "") and (size := span.get("font-size", "")[:-2]).isdecimal():
+                    span.set("font-size", f"{round(_GLYPH_AS_TEXT * int(size))}px")
                 for name in ("x", "y", "font-size", "text-anchor", "font-style", "font-weight"):
                     if (value := span.get(name)) and text.get(name) in (None, "0px"):
                         text.set(name, value)

@@ -40,14 +40,14 @@ def centre_cents(curve: Sequence[float]) -> float:
 def in_tune(pitch: int, tonic: int | None, standard: Standard, seconds: float = 1.0) -> InTune:
     """`tonic` is the score's at that place, if there is a score."""
     tonic = tonic if standard.tonic is None else standard.tonic
-    room, farthest = standard.strictness.room_cents, standard.strictness.farthest_cents
+    room, flattest, sharpest = (s := standard.strictness).room_cents, s.flattest_cents, s.sharpest_cents
     more = room * min(max((standard.long_seconds - seconds) / (standard.long_seconds - standard.short_seconds), 0), 1)
     if standard.temperament:
         aim = offset_cents(standard.temperament, KEYS[_DEFAULT_TONIC if tonic is None else tonic], pitch)
         return InTune(aim, aim, aim, aim - room - more, aim + room + more)
     # With no key, any note may be a leading note or a third.
-    places = [room - farthest, farthest - room]
+    places = [flattest + room, sharpest - room]
     if tonic is not None:
         places = [offset_cents(temperament, KEYS[tonic], pitch) for temperament in TEMPERAMENTS]
     lowest, highest = min(places), max(places)
-    return InTune(0.0, lowest, highest, max(lowest - room, -farthest) - more, min(highest + room, farthest) + more)
+    return InTune(0.0, lowest, highest, max(lowest - room, flattest) - more, min(highest + room, sharpest) + more)
