@@ -110,7 +110,7 @@ class Report:
             times = f'data-start="{advice.start_seconds:.2f}" data-end="{advice.end_seconds:.2f}"'
             return f'<button class="advice" {times}><b>{escape(advice.text)}</b><br>{escape(where)}</button>'
 
-        cards = "".join(map(card, take.review.advice)) or "<p>Nothing stands out. Well played!</p>"
+        cards = "".join(map(card, take.review.advice)) or f"<p>{take.review.without_advice}</p>"
         return f'<div class="takes" {self._player(take)}>{cards}</div>'
 
     def _player(self, take: Take) -> str:

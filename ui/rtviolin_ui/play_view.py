@@ -53,10 +53,11 @@ class PlayView(QWidget):
             view.note_asked_about.connect(lambda index: self.finger_menu(index).popup(QCursor.pos()))
         self.score_view = view
         self._paper.hold(view)
+        self.show_state()
 
     def show_state(self) -> None:
         self._unloop.setVisible(bool(self._state.run.loop))
-        self._restart.setVisible(self._has_engine and not self._state.run.loop)
+        self._restart.setVisible(self._has_engine and bool(self.score_view) and not self._state.run.loop)
 
     def finger_menu(self, index: int) -> QMenu:
         """Every way to play the note. The plan is made again around the one that is chosen."""

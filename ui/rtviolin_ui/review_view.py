@@ -106,7 +106,7 @@ class ReviewView(QWidget):
         review, self._state.playing_seconds = self._state.reviewed.review, 0.0
         self._marks = [mark for mark in review.marks if mark.index is not None]
         self._board, self._passed = Board(self._marks), 0
-        otherwise = "Nothing stands out. Well played!" if review.marks else "Press Record, play, and press Stop."
+        otherwise = review.without_advice if self._state.run.take else "Press Record, play, and press Stop."
         for number, card in enumerate(self.cards):
             card.show_advice(review.advice[number] if number < len(review.advice) else None, otherwise * (not number))
         self._summary.setText(review.summary * bool(self._state.run.take))

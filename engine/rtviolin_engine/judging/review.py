@@ -16,6 +16,7 @@ from rtviolin_engine.played import PlayedNote
 from rtviolin_engine.score import Score
 
 SHOWN_DAYS = 7
+_WELL_PLAYED_SHARE = 0.9
 _NOTES_TO_FIND_A = 40
 
 
@@ -28,6 +29,13 @@ class Review:
     def summary(self) -> str:
         right, judged = tally(self.marks)
         return f"{right} of {judged} notes were right." if judged else "No notes were heard."
+
+    @property
+    def without_advice(self) -> str:
+        right, judged = tally(self.marks)
+        if judged and right >= _WELL_PLAYED_SHARE * judged:
+            return "Nothing stands out. Well played!"
+        return "No one fault keeps coming back. Click the marked notes to hear them." if judged else self.summary
 
 
 @dataclass(frozen=True)
