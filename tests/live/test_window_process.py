@@ -13,7 +13,7 @@ from benchmarks.rig import RATE_HZ, free_udp_port, wait_until
 from rtviolin.formats import choices
 from rtviolin.outputs.osc import osc_message
 from rtviolin_ui import theme
-from tests.helpers import SCALE, VIOLIN, command, melody, write_midi
+from tests.helpers import SCALE, command, melody, write_midi
 from tests.live.playing import LONG_NOTE, play, plays_on, study
 
 pytestmark = pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")
@@ -111,8 +111,10 @@ def test_the_first_start_shows_how_far_it_is_and_can_be_closed(rig, tmp_path):
 
 
 def test_the_demo_opens_the_window(bare_rig):
-    demo = bare_rig.start_screen().rtviolin("demo")
-    wait_for_colour(bare_rig, theme.string_colour(VIOLIN, "A"), 10_000)
+    hand, demo = bare_rig.start_screen().hand(), bare_rig.rtviolin("demo")
+    hand.until("{'A', 'string assumed'} <= set(words())")  # a synthetic tone has no string to hear
+    hand.click("Play")
+    hand.until("window.practice.isVisible() and len(window.state.board.marks) > 2")
     demo.stop()
     assert "Traceback" not in "".join(demo.err)
 
