@@ -1,10 +1,10 @@
 """Random violin music: which notes are played when, and how each is joined to the last."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from training.rooms import log_uniform
+from training.rooms import OPEN_STRINGS, log_uniform
 
 SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11), tuple(range(12)))
 BOWINGS = {"slur": 0.27, "detache": 0.27, "mixed": 0.22, "staccato": 0.11, "spiccato": 0.06, "pizzicato": 0.07}
@@ -23,6 +23,7 @@ class Note:
     slide_seconds: float = 0.05
     glide: tuple[float, float, float] = (0, 1, 0)  # a slow slide within the note: when, for how long, how far
     doubt_seconds: float = 0.0  # how far off `start` may be
+    paired: bool = False  # one hand stops it and another note, so they share their vibrato
     sure_end: bool = True
     sure_strokes: bool = True  # false where the bow may change at unknown times
 
@@ -136,6 +137,37 @@ def _add_stops(random, line):
     return line + added
 
 
+def _add_parallels(random, line):
+    """The whole line in octaves, thirds, sixths or tenths."""
+    intervals = random.choice([(12, 12), (3, 4), (8, 9), (15, 16)], p=[0.65, 0.17, 0.14, 0.04])
+    if line[0].pitch > 64 and min(note.pitch for note in line) > 61 and random.random() < 0.5:
+        line = [replace(note, pitch=note.pitch - 7) for note in line]
+    side, balance_db = 1 if line[0].pitch < 74 else -1, random.normal(0.5, 3.5)
+    if min(note.end - note.start for note in line) < 0.1 or not 55 <= line[0].pitch <= 96:
+        return line
+    line = [replace(note, paired=True) for note in line]
+    return line + [
+        replace(
+            note,
+            start=max(0.0, note.start + random.normal(0, 0.01)),
+            pitch=note.pitch + side * int(random.choice(intervals)),
+            level_db=note.level_db + balance_db + random.normal(0, 1.5),
+        )
+        for note in line
+    ]
+
+
+def _add_drone(random, line):
+    """One note held, often an open string, while the line moves beside it."""
+    pitches = [note.pitch for note in line]
+    near = [p for p in range(max(55, min(pitches) - 9), max(pitches) + 8) if min(abs(p - q) for q in pitches) > 1]
+    open_strings = [p for p in near if p in OPEN_STRINGS]
+    if not near or line[0].attack == "pluck":
+        return line
+    pitch = int(random.choice(open_strings if open_strings and random.random() < 0.75 else near))
+    return [*line, Note(line[0].start, line[-1].end, pitch, level_db=line[0].level_db + random.normal(-5, 4))]
+
+
 def compose(random, seconds, slow=False):
     notes, now = [], random.choice([0.0, random.uniform(0, 0.3), random.uniform(0.2, 1.2)], p=[0.15, 0.5, 0.35])
     centre = random.choice([random.normal(72, 7), random.uniform(50, 106)], p=[0.75, 0.25])
@@ -144,10 +176,52 @@ def compose(random, seconds, slow=False):
             line, now = _glissando(random, now, centre)
         else:
             line, now = _line(random, now, centre + random.normal(0, 4), slow or random.random() < 0.3)
-            line = _add_stops(random, line) if random.random() < 0.18 else line
+            doubling = random.choice([None, _add_stops, _add_parallels, _add_drone], p=[0.64, 0.14, 0.14, 0.08])
+            line = doubling(random, line) if doubling else line
         notes += line
-        now += random.choice([0.03, random.uniform(0.05, 0.4), random.uniform(0.3, 1.6)], p=[0.5, 0.3, 0.2])
+        now += random.choice([0.03, random.uniform(0.05, 0.4), random.uniform(0.3, 2.2)], p=[0.55, 0.27, 0.18])
     return sorted((note for note in notes if note.start < seconds - 0.05), key=lambda note: note.start)
+
+
+def song(random, seconds):
+    """Phrases within a voice's range, which slides from note to note."""
+    notes, now, centre = [], random.uniform(0, 0.5), random.uniform(59, 78) if random.random() < 0.8 else 52
+    while now < seconds:
+        phrase, beat = [], log_uniform(random, 0.18, 0.8)
+        for pitch in _pitches(random, "steps", centre, random.integers(2, 9)):
+            length = min(beat * random.choice([1, 1, 2, 0.5]), 1.6)
+            note = Note(now, now + length, pitch, level_db=random.normal(0, 2.5), slide_seconds=min(0.09, length / 3))
+            if phrase and pitch != phrase[-1].pitch and random.random() < 0.6:
+                phrase[-1].slurs_on, phrase[-1].slide_to = True, (pitch - phrase[-1].pitch) / 2
+                note.attack, note.slide_from = "slur", -phrase[-1].slide_to
+            else:
+                note.slide_from = -random.exponential(0.8)
+                if phrase:  # a consonant
+                    phrase[-1].end -= min(random.uniform(0.02, 0.1), (phrase[-1].end - phrase[-1].start) / 3)
+            phrase.append(note)
+            now += length
+        notes += phrase
+        now += random.uniform(0.2, 0.8)
+    return [note for note in notes if note.start < seconds - 0.05]
+
+
+def piano_music(random, seconds):
+    """A tune, often in octaves or chords, over a bass and chords; or only the notes that a teacher gives."""
+    beat, tonic, notes = log_uniform(random, 0.11, 0.7), random.integers(12), []
+    thickness, touch = random.choice([0, 0.3, 0.8]), random.uniform(0.4, 1.6)
+    starts = np.cumsum(beat * random.choice([1, 1, 1, 2, 3], int(seconds / beat))) - beat * random.random()
+    tune = _pitches(random, random.choice(["steps", "leaps"]), random.normal(75, 7), len(starts))
+    for start, pitch in zip(starts, tune, strict=True):
+        below = random.choice([3, 4, 5, 7, 8, 9, 12, 12], random.binomial(2, thickness), replace=False)
+        level_db = random.normal(0, 3)
+        notes += [Note(start, start + beat * touch, min(int(pitch - b), 100), level_db=level_db) for b in (0, *below)]
+    if random.random() < 0.7:
+        step, level_db = max(0.25, 2 * beat), random.normal(-4, 3)
+        for index, start in enumerate(np.arange(random.uniform(0, 0.3), seconds, step)):
+            root = 36 + (tonic + random.choice([0, 0, 5, 7, 9])) % 12
+            chord = [root + up for up in ((16, 19, 24) if index % 2 else (0, 12))]
+            notes += [Note(start, start + step * touch, int(pitch), level_db=level_db) for pitch in chord]
+    return [note for note in notes if note.start < seconds]
 
 
 def accompany(random, melody, seconds):

@@ -49,7 +49,7 @@ def _add_partials(hz, levels, phases, stiffness):
 class Player:
     """One violinist with random habits. With no samples the sound is additive; `bare` makes it a test tone."""
 
-    def __init__(self, random, samples, detune, bare=False):
+    def __init__(self, random, samples, detune, bare=False, sings=False):
         self.random, self.samples, self.detune, self.bare = random, samples, detune, bare
         self.vibrato_semitones = random.choice(
             [0, random.uniform(0.05, 0.3), random.uniform(0.2, 0.75)], p=[0.25, 0.5, 0.25]
@@ -61,24 +61,38 @@ class Player:
         self.pressing = random.choice([0.02, 0.5], p=[0.75, 0.25])  # a heavy bow starts a note flat
         self.untidiness = 0 if bare else random.choice([0.03, 0.45])
         self.slope = random.uniform(0.5, 1.6)
-        self.partials = random.choice([1, 3, 6, 10, 40, 40]) if bare else 40
-        self.bow_noise = 0 if bare else gain(random.uniform(-40, -14))
+        self.partials = random.choice([1, 1, 3, 6, 10, 40, 40]) if bare else 40
+        self.bow_noise = 0 if bare else gain(random.uniform(-40, -12))
+        self.unsteadiness_semitones = 0.04
+        if sings:
+            self.scratch = self.untidiness = 0
+            self.unsteadiness_semitones, self.attack_seconds = random.uniform(0.08, 0.25), random.uniform(0.03, 0.1)
+            self.vibrato_hz = random.uniform(4.5, 6.3)
 
     def play(self, notes, seconds):
-        sound = np.zeros(int((seconds + 6) * RATE_HZ), np.float32)
+        sound = np.zeros(int((seconds + 14) * RATE_HZ), np.float32)
         slips = [slip for before, note in pairwise(notes) if (slip := self._slip(before, note))]
-        for note in [*notes, *slips]:
+        for note in [*notes, *slips, *self._touches(notes)]:
             tone = self._tone(note) * gain(note.level_db)
             first = int(note.start * RATE_HZ)
             sound[first : first + len(tone)] += tone[: len(sound) - first]
         return sound[: int(seconds * RATE_HZ)]
 
+    def _touches(self, notes):
+        """The bow is set on the string before a phrase, and sounds it faintly."""
+        for index, note in enumerate(notes):
+            rest = note.start - max((other.end for other in notes[:index]), default=-0.3)
+            if rest > 0.6 and note.attack != "pluck" and self.random.random() < self.untidiness:
+                start = note.start - self.random.uniform(0.1, 0.29)
+                end, level_db = start + self.random.uniform(0.015, 0.06), note.level_db - self.random.uniform(18, 36)
+                yield Note(start, end, note.pitch, level_db=level_db)
+
     def _slip(self, before, note):
         """Finger and bow do not change together, so something else sounds for a moment. It is not a note."""
         random, length = self.random, min(before.end - before.start, note.end - note.start)
-        if note.attack != "bow" or length < 0.2 or note.start < before.end - 0.01 or random.random() > self.untidiness:
+        if note.attack != "bow" or length < 0.15 or note.start < before.end - 0.01 or random.random() > self.untidiness:
             return None
-        seconds = random.uniform(0.012, min(0.045, length / 8))
+        seconds = random.uniform(0.012, min(0.055, length / 6))
         before.end = min(before.end, note.start - seconds)
         open_string = max([55, *(pitch for pitch in rooms.OPEN_STRINGS if pitch <= note.pitch)])
         pitch = random.choice([before.pitch, open_string, note.pitch + 12, note.pitch + random.uniform(-3, 3)])
@@ -116,7 +130,7 @@ class Player:
         return tone * _audio_rate(envelope * np.exp(-after / release)) + self._scrape(note, len(tone))
 
     def _choose_sample(self, note):
-        kinds = ("pluck",) if note.attack == "pluck" else ("plain", "vibrato")
+        kinds = ("pluck",) if note.attack == "pluck" else ("plain",) if note.paired else ("plain", "vibrato")
         needed = 0 if note.attack == "pluck" else (1.25 + abs(note.glide[2]) / 8) * (note.end - note.start)
         near = [
             s for s in self.samples if s.kind in kinds and abs(s.pitch - note.pitch) < 3.5 and s.end - s.start > needed
@@ -130,11 +144,12 @@ class Player:
         pitch += note.slide_to * _ease((seconds - length) / note.slide_seconds + 1) + note.glided(seconds)
         if vibrato and note.attack != "pluck" and not note.glide[2] and random.random() < 0.85:
             phase = 2 * np.pi * self.vibrato_hz * random.uniform(0.9, 1.1) * seconds + random.uniform(0, 7)
+            phase = 2 * np.pi * self.vibrato_hz * (note.start + seconds) if note.paired else phase
             width = self.vibrato_semitones * random.uniform(0.6, 1.35) * _ease(seconds / random.uniform(0.01, 0.3))
             pitch += width * np.sin(phase)
         if not self.bare:
             pitch += random.normal(0, 0.25) * np.exp(-seconds / random.uniform(0.01, 0.05))
-            pitch += 0.04 * _wander(random, len(seconds), 0.25)
+            pitch += self.unsteadiness_semitones * _wander(random, len(seconds), 0.25)
             if note.attack in ("bow", "accent") and length > 0.25 and random.random() < self.pressing:
                 pitch -= random.uniform(0.3, 1.6) * np.exp(-seconds / random.uniform(0.015, 0.06))
         return pitch
@@ -142,7 +157,7 @@ class Player:
     def _envelope(self, note, seconds):
         random, length = self.random, note.end - note.start
         if note.attack == "pluck":
-            decay = log_uniform(random, 0.04, 0.3)
+            decay = log_uniform(random, 0.035, 0.2)
             note.end, note.sure_end = min(note.end, note.start + 2.3 * decay), False
             return 2 * _ease(seconds / 0.003) * np.exp(-seconds / decay)
         rise = {"slur": random.uniform(0.004, 0.025), "accent": random.uniform(0.006, 0.03)}.get(note.attack)
@@ -189,9 +204,9 @@ class Player:
         return tone + self.bow_noise * bowing * random.normal(size=len(tone)) + self._scrape(note, len(tone))
 
 
-def play_accompaniment(random, notes, seconds, detune):
+def play_accompaniment(random, notes, seconds, detune, struck=False):
     """Tones like a piano's, or like winds' and other strings'."""
-    sound, struck = np.zeros(int((seconds + 10) * RATE_HZ), np.float32), random.random() < 0.4
+    sound, struck = np.zeros(int((seconds + 14) * RATE_HZ), np.float32), struck or random.random() < 0.15
     formant_hz, slope = log_uniform(random, 400, 2500), random.uniform(0.3, 1.3)
     for note in notes:
         length = note.end - note.start
@@ -218,6 +233,6 @@ def play_accompaniment(random, notes, seconds, detune):
         tone = _add_partials(to_hz(pitch), levels, random.uniform(0, 7, len(orders)), 3e-4 * struck)
         if struck:  # the hammer
             tone[:3200] += random.uniform(0, 0.4) * rooms.fan(random, 3200) * np.exp(-np.arange(3200) / 600)
-        first = int(note.start * RATE_HZ)
+        first = int(max(note.start, 0) * RATE_HZ)
         sound[first : first + len(tone)] += tone[: len(sound) - first] * gain(note.level_db)
     return sound[: int(seconds * RATE_HZ)]

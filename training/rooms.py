@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.signal import lfilter, oaconvolve
+from scipy.signal import butter, lfilter, oaconvolve, sosfilt
 
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.pitch import to_hz
@@ -77,7 +77,11 @@ def measured(corpus, use="learn"):
     return [tail / np.linalg.norm(tail) for tail in tails]
 
 
-def any_room(random):
+def any_room(random, measured_tails=()):
+    if measured_tails and random.random() < 0.6:
+        response = measured_tails[random.integers(len(measured_tails))] * gain(random.uniform(-12, 6))
+        response[0] = 1
+        return response
     reverb_seconds = log_uniform(random, 0.2, 2.4)
     return room(random, reverb_seconds, random.uniform(-6, 14))
 
@@ -137,6 +141,22 @@ def clicks(random, length):
     return sound[:length] / np.abs(tick).max()
 
 
+def beeps(random, length):
+    """An electronic metronome, whose first beat may lie higher. Its peak is about 1."""
+    hz, size = log_uniform(random, 420, 3200), int(random.uniform(0.015, 0.085) * RATE_HZ)
+    ages, beats = np.arange(size) / RATE_HZ, random.choice([1, 2, 3, 4])
+    gate = np.minimum(1, np.minimum(ages, ages[::-1]) / random.uniform(0.0005, 0.006))
+    gate *= np.exp(-ages * random.choice([0, 0, random.uniform(0, 60)]))
+    orders, accent = random.choice([1, 1, 1, 3, 7]), random.choice([1, 1.26, 1.5, 2])
+    sound = np.zeros(length + size, np.float32)
+    starts = np.arange(random.choice([0, random.uniform(0, 0.5)]), length / RATE_HZ, log_uniform(random, 0.25, 1.3))
+    for beat, start in enumerate((starts * RATE_HZ).astype(int)):
+        phases = 2 * np.pi * hz * (1 if beat % beats else accent) * ages
+        tone = sum(np.sin(k * phases) / k for k in range(1, orders + 1, 2) if k * hz < 7500)
+        sound[start : start + size] += gate * tone
+    return sound[:length]
+
+
 def record(random, samples, level=None):
     """What an unknown microphone in a noisy room would get. `level` is the violin's RMS."""
     level, length = level or rms(samples), len(samples)
@@ -144,8 +164,12 @@ def record(random, samples, level=None):
         samples = samples + fan(random, length) * level * gain(random.uniform(-65, -16))
     if random.random() < 0.2:
         samples = samples + hum(random, length) * level * gain(random.uniform(-45, -6))
-    if random.random() < 0.12:
+    if random.random() < 0.06:
         samples = samples + through(clicks(random, length), any_room(random)) * level * gain(random.uniform(-8, 14))
+    if random.random() < 0.3:  # small microphones, like violins, give little of the G string's fundamentals
+        samples = sosfilt(
+            butter(random.choice([2, 4]), random.uniform(180, 420), "high", fs=RATE_HZ, output="sos"), samples
+        )
     cutoff_hz = random.uniform(3600, 7000) if random.random() < 0.07 else None
     samples = equalise(random, samples.astype(np.float32), random.uniform(0, 5), cutoff_hz)
     if random.random() < 0.06:

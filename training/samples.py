@@ -30,7 +30,7 @@ def named_pitch(name):
     return 12 * (int(octave) + 1) + "C D EF G A B".index(letter) + bool(sharp)
 
 
-def _measure(name, sound, nominal, kind):
+def measure(name, sound, nominal, kind):
     """Find a note's exact pitch, and where its partials rise and fall."""
     sound = sosfilt(butter(2, 120, "high", fs=RATE_HZ, output="sos"), sound)
     power = uniform_filter1d(np.abs(np.fft.rfft(sound, 2**18)) ** 2, max(3, int(to_hz(nominal) / 12)))
@@ -55,17 +55,18 @@ def _is_octave_lower(sample):
     return sample.pitch < 80 and half + between > (first + second) / 2
 
 
-def load_samples(corpus, keep):
-    """The corpus's single notes whose pitch passes `keep`."""
+def load_samples(corpus, keep=lambda pitch: True):
+    """The corpus's single bowed and plucked notes whose pitch passes `keep`."""
     samples = []
-    for row in rows(corpus / "notes.csv"):
+    cello = [row | {"technique": ""} for row in rows(corpus / "strings.csv") if "cello" in row["audio"]]
+    for row in rows(corpus / "notes.csv") + cello:
         name = row["audio"]
         if "_phrase_" in name:
             continue
         nominal = int(row["pitch"] or named_pitch(name))
-        plain = "iowa" in name or "non-vibrato" in name or "natural" in name
+        plain = "philharmonia" not in name or "non-vibrato" in name or "natural" in name
         kind = {"pizzicato": "pluck", "tremolo": "tremolo"}.get(row["technique"], "plain" if plain else "vibrato")
-        sample = _measure(name, read_at_engine_rate(corpus / name), nominal, kind)
+        sample = measure(name, read_at_engine_rate(corpus / name), nominal, kind)
         if (
             keep(nominal)
             and abs(sample.pitch - nominal) < (0.8 if row["pitch"] else 0.45)

@@ -102,7 +102,7 @@ def _passage(random, samples):
 def clips(corpus, passes):
     """Features, label and fold. Fold −1 is never held out."""
     recorded = [(row, read_at_engine_rate(corpus / row["audio"])) for row in rows(corpus / "notes.csv")]
-    takes = load_takes(corpus, lambda name: True)
+    takes = load_takes(corpus)
     samples = [
         sample for sample in load_samples(corpus, lambda pitch: pitch % FOLDS > 0) if "harmonic" not in sample.name
     ]

@@ -11,11 +11,9 @@ from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Framer
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.interpreter import Interpreter
 from rtviolin_engine.kernels import Array
-from rtviolin_engine.note import Reading
+from rtviolin_engine.note import Note, Reading
 from rtviolin_engine.notes.decisions import NoteDecisions
 from rtviolin_engine.notes.features import LOWEST_PITCH, Features
-from rtviolin_engine.notes.naming import has_slid
-from rtviolin_engine.notes.settings import TuningSettings
 from rtviolin_engine.notes.spectrum import SYMMETRIC, Spectrum
 from rtviolin_engine.notes.tuning import Tuning
 from rtviolin_engine.score import Score
@@ -23,11 +21,11 @@ from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
 from rtviolin_engine.strings.listener import StringListener
 from rtviolin_engine.strings.profile import Profile
-from rtviolin_engine.timbre.expression import ExpressionMeter, implied_a4_hz
+from rtviolin_engine.timbre.expression import ExpressionMeter
 from rtviolin_engine.timbre.technique import TechniqueListener
-from rtviolin_engine.voice import Voice
 
 _BRIDGED_SECONDS = 0.4
+_LONG_NOTE_FRAMES = 125
 
 
 class Engine:
@@ -50,18 +48,17 @@ class Engine:
         self.score = score
         self._framer = Framer(round(rate))
         self._spectrum = Spectrum()
-        self._features = Features()
+        self._features = Features(settings.notes.listen_for == "anything")
         self._proposer = stages.proposer()
-        self._tuning = Tuning(settings.notes.a4, TuningSettings())
+        self._tuning = Tuning(settings.notes.a4, open_pitches=settings.instrument.open_pitches)
         tracker = stages.tracker(stages.decisions.most_voices)
-        self._decisions = NoteDecisions(settings.instrument.pitches, settings.notes.caution, tracker, stages)
-        self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker)
+        self._decisions = NoteDecisions(settings.instrument.pitches, settings.notes.caution, stages.decisions)
+        self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker, stages.meter)
         self._technique = TechniqueListener(stages.technique_model(), stages.technique, stages.vibrato)
         self._strings = StringListener(settings.instrument, profile, self._framer.bandwidth_hz, stages.strings)
         self._interpreter = Interpreter(score, settings, stages)
         self._hints = Hints(follower, stages.following) if (follower := self._interpreter.follower) else None
-        self._last: Voice | None = None
-        self._tracker = tracker
+        self._readings: list[Reading] = []
 
     @property
     def a4_hz(self) -> float:
@@ -86,12 +83,14 @@ class Engine:
     def flush(self) -> list[Event]:
         """End every note and settle every fingering. The engine can go on afterwards."""
         now, events = self._framer.input_seconds, list[Event]()
-        self._announce(self._decisions.flush(now), events)
+        for note, end_seconds in self._decisions.flush(now):
+            events += self._end(note, end_seconds or now, now)
+        self._readings = []
         for verdict in self._strings.flush():
             self._interpreter.observe(*verdict)
         events += self._interpreter.flush(now)
         self._framer.frame[:] = 0
-        for stage in (self._spectrum, self._proposer, self._decisions, self._technique):
+        for stage in (self._spectrum, self._proposer, self._meter, self._technique):
             stage.reset()
         return events
 
@@ -111,63 +110,49 @@ class Engine:
         if self._hints:
             self._hints.process(planes, a4_hz, now)
         beliefs = self._proposer.process(planes)
-        changes = self._decisions.process(beliefs, planes, magnitudes, level_db, a4_hz, now)
-        voices = self._decisions.voices
-        self._meter.process(voices, magnitudes, level_db, self._hints.accompaniment_hz if self._hints else [])
-        self._announce(changes, events)
-        for voice in voices:
-            harmonics = voice.harmonics
-            events.append(
-                Expression(now, voice.id, harmonics.hz, voice.recent_cents[-1], voice.level_db, harmonics.brightness)
-            )
-        self._hear_strings(voices, magnitudes, bool(changes))
-        events += self._technique.process(voices, planes, beliefs, level_db, now)
-        events += self._interpreter.process(beliefs, planes, level_db, [v.note for v in voices], bool(changes), now)
+        changes = self._decisions.process(beliefs, self._readings, self._technique.tremolos, level_db, a4_hz, now)
+        ends = {note.id: self._end(note, seconds, now) for note, seconds in changes if seconds is not None}
+        accompaniment_hz = self._hints.accompaniment_hz if self._hints else []
+        self._readings = readings = self._meter.process(self._decisions.voices, magnitudes, level_db, accompaniment_hz)
+        for note, seconds in changes:
+            events += self._begin(note, level_db, now) if seconds is None else ends[note.id]
+        for each in readings:
+            events.append(Expression(now, each.note.id, each.hz, each.cents, each.level_db, each.brightness))
+            if each.frames == _LONG_NOTE_FRAMES:
+                self._tune_by(each.note, now, finished=False)
+        events += self._technique.process(readings, planes, beliefs, level_db, now)
+        self._hear_strings(magnitudes[SYMMETRIC], accompaniment_hz, bool(changes))
+        notes = [each.note for each in readings]
+        events += self._interpreter.process(beliefs, planes, level_db, notes, bool(changes), now)
 
-    def _hear_strings(self, voices: list[Voice], magnitudes: Array, busy: bool) -> None:
-        readings = [
-            Reading(
-                v.note, v.home_pitch, v.stroke_seconds, v.frames, v.harmonics.hz, 0, 0, v.peak_db - v.level_db, 0, 0
-            )
-            for v in voices
-        ]
-        for voice, reading in zip(voices, readings, strict=True):
-            if self._strings.wants(reading):
-                others = [other for other in readings if other is not reading]
-                others_hz = [other.hz for other in others] + (self._hints.accompaniment_hz if self._hints else [])
-                own = self._tracker.templates[voice.row].astype(np.float32) if others else magnitudes[SYMMETRIC]
-                self._strings.hear(reading, voice.told_technique, own, others_hz, others[0].pitch if others else None)
-        for verdict in self._strings.process(magnitudes[SYMMETRIC], readings, busy):
+    def _hear_strings(self, magnitudes: Array, accompaniment_hz: list[float], busy: bool) -> None:
+        for each in filter(self._strings.wants, self._readings):
+            others = [other for other in self._readings if other is not each]
+            own = self._meter.template_of(each.note) if others else magnitudes
+            others_hz, partner = [other.hz for other in others] + accompaniment_hz, others[0].pitch if others else None
+            self._strings.hear(each, self._technique.told(each.note), own, others_hz, partner)
+        for verdict in self._strings.process(magnitudes, self._readings, busy):
             self._interpreter.observe(*verdict)
 
-    def _announce(self, changes: list[Voice], events: list[Event]) -> None:
-        later: list[Event] = []
-        now = self._framer.frame_seconds
-        for voice in changes:
-            if voice.end_seconds is None:
-                held = [other.note for other in self._decisions.voices if other is not voice]
-                slid, self._last = bool(self._last and has_slid(self._last, voice)), voice
-                hand, places = self._interpreter.begin(voice.note, held, slid, now)
-                later += places
-                events.append(
-                    NoteOn(
-                        voice.start_seconds,
-                        voice.id,
-                        voice.pitch,
-                        max(1, round(self._settings.notes.loudness(voice.level_db + voice.rise_db))),
-                        *hand,
-                        voice.slurred,
-                        self._interpreter.name_of(voice.note),
-                    )
-                )
-            else:
-                events.append(NoteOff(voice.end_seconds, voice.id))
-                self._interpreter.end(voice.note, voice.end_seconds)
-                later += self._technique.end(voice, now)
-                self._strings.end(voice.note, voice.told_technique, voice.end_seconds)
-                if a4_hz := implied_a4_hz(voice):
-                    self._tuning.hear(a4_hz)
-        events += later
+    def _begin(self, note: Note, level_db: float, now: float) -> list[Event]:
+        level_db = next((each.level_db for each in self._readings if each.note is note), level_db)
+        velocity = max(1, round(self._settings.notes.loudness(level_db + self._meter.rise_db)))
+        held = [each.note for each in self._readings if each.note is not note]
+        hand, places = self._interpreter.begin(note, held, self._meter.has_slid_to(note), now)
+        name = self._interpreter.name_of(note)
+        return [NoteOn(note.start_seconds, note.id, note.pitch, velocity, *hand, note.slurred, name), *places]
+
+    def _end(self, note: Note, seconds: float, now: float) -> list[Event]:
+        self._tune_by(note, seconds, finished=True)
+        self._meter.end(note)
+        self._strings.end(note, self._technique.told(note), seconds)
+        self._interpreter.end(note, seconds)
+        return [NoteOff(seconds, note.id), *self._technique.end(note, now)]
+
+    def _tune_by(self, note: Note, seconds: float, finished: bool) -> None:
+        if hz := self._meter.steady_hz(note):
+            still = not ((told := self._technique.told(note)) and told.vibrato)
+            self._tuning.hear(note.pitch, hz, seconds - note.start_seconds, still, finished)
 
 
 def _check_instrument(instrument: Instrument, profile: Profile | None) -> None:

@@ -11,22 +11,19 @@ from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.network import NoteNetwork
 from rtviolin_engine.notes.settings import (
     DecisionSettings,
-    NamingSettings,
-    OctaveSettings,
-    PatienceSettings,
     TrackerSettings,
-    WhitenessSettings,
 )
 from rtviolin_engine.notes.tracker import TRACKED_BINS, NoteTracker
-from rtviolin_engine.notes.whiteness import WhitenessTest
+from rtviolin_engine.notes.whiteness import WhitenessSettings, WhitenessTest
 from rtviolin_engine.strings.listener import StringSettings
 from rtviolin_engine.timbre.harmonic_fit import FitSettings, HarmonicFit, Harmonics
-from rtviolin_engine.timbre.settings import TechniqueSettings, VibratoSettings
+from rtviolin_engine.timbre.settings import MeterSettings, TechniqueSettings
 from rtviolin_engine.timbre.technique_network import TechniqueNetwork
+from rtviolin_engine.timbre.vibrato import VibratoSettings
 
 
 class Proposer(Protocol):
-    """Feature planes in; for each pitch, the rows SOUNDING, BEGINNING and AGE of notes.network out."""
+    """Feature planes in; for each pitch, the rows SOUNDING, BEGINNING, AGE and ANNOUNCE of notes.network out."""
 
     def process(self, planes: Array) -> Array: ...
     def reset(self) -> None: ...
@@ -79,6 +76,4 @@ class Stages:
     habits: HabitSettings = field(default_factory=HabitSettings)
     decisions: DecisionSettings = field(default_factory=DecisionSettings)
     following: FollowSettings = field(default_factory=FollowSettings)
-    naming: NamingSettings = field(default_factory=NamingSettings)
-    octaves: OctaveSettings = field(default_factory=OctaveSettings)
-    patience: PatienceSettings = field(default_factory=PatienceSettings)
+    meter: MeterSettings = field(default_factory=MeterSettings)

@@ -12,12 +12,12 @@ from rtviolin_engine.pitch import CONCERT_A_HZ
 LOWEST_PITCH = 45
 PITCHES = 64
 GRID_LOWEST_PITCH = 20
-GRID_SEMITONES = 126
+GRID_SEMITONES = 132
 
 # A plane holds one value for each semitone. The first six kinds have three: a third of a semitone flat, true, sharp.
 LONG_PLANE, MEDIUM_PLANE, SHORT_PLANE, SURPRISE_PLANE, RISE_PLANE, PERIOD_PLANE = range(0, 18, 3)
-LEVEL_PLANE, HEIGHT_PLANE, NOW_PLANE, NEXT_PLANE, ACCOMPANIMENT_PLANE, SCORE_PLANE = range(18, 24)
-PLANES = 24
+LEVEL_PLANE, HEIGHT_PLANE, NOW_PLANE, NEXT_PLANE, ACCOMPANIMENT_PLANE, SCORE_PLANE, ANYTHING_PLANE = range(18, 25)
+PLANES = 25
 # Values of SCORE_PLANE, which is 0 while there is no score or no place in it.
 SOLO_SCORE, ACCOMPANIED_SCORE = 0.4, 1.0
 
@@ -36,13 +36,13 @@ def _taps() -> Array:
     groups: list[tuple[int, tuple[float, ...], tuple[int, ...]]] = [
         (LONG_PLANE, partials, near),
         (LONG_PLANE, partials[:3], neighbours),
-        (LONG_PLANE, (7, 8, *gaps, *subharmonics), (0,)),
+        (LONG_PLANE, (7, 8, 9, 10, 12, *gaps, 7 / 2, 9 / 2, *subharmonics), (0,)),
         (MEDIUM_PLANE, partials, near),
         (MEDIUM_PLANE, partials[:3], neighbours),
         (MEDIUM_PLANE, (7, 8, *gaps, 2 / 3), (0,)),
         (SHORT_PLANE, (*partials, 7, 8, *gaps), (0,)),
         (SHORT_PLANE, partials[:4], shoulders),
-        (SURPRISE_PLANE, (*partials, *gaps), (0,)),
+        (SURPRISE_PLANE, (*partials, 7, 8, *gaps), (0,)),
         (SURPRISE_PLANE, partials[:3], shoulders),
         (RISE_PLANE, (*partials, 7, 8, *gaps[:2]), (0,)),
         (RISE_PLANE, partials[:3], shoulders),
@@ -56,7 +56,7 @@ def _taps() -> Array:
             for shift in shifts:
                 semitones, third = divmod(round(36 * math.log2(ratio)) + shift + 1, 3)
                 places.append((plane + third, semitones))
-    places += [(plane, 0) for plane in (LEVEL_PLANE, HEIGHT_PLANE, SCORE_PLANE)]
+    places += [(plane, 0) for plane in (LEVEL_PLANE, HEIGHT_PLANE, SCORE_PLANE, ANYTHING_PLANE)]
     places += [(plane, semitones) for plane in (NOW_PLANE, NEXT_PLANE) for semitones in (0, -12)]
     places += [(ACCOMPANIMENT_PLANE, semitones) for semitones in (0, -12, -19, -24, 7, 12)]
     return np.array([plane * GRID_SEMITONES + LOWEST_PITCH - GRID_LOWEST_PITCH + up for plane, up in places])
@@ -70,7 +70,8 @@ _GRID_HZ = CONCERT_A_HZ * 2 ** ((_GRID_PITCHES - 69) / 12)
 class Features:
     """Fills `planes` with values from 0 to 1. Levels are in decibels below the loudest recent partial."""
 
-    def __init__(self) -> None:
+    def __init__(self, listens_for_anything: bool) -> None:
+        self._listens_for_anything = listens_for_anything
         self.planes = np.zeros((PLANES, GRID_SEMITONES), np.float32)
         self._trail = np.zeros((3, GRID_SEMITONES), np.float32)
         self._smoothed = np.zeros(_PERIOD_SAMPLES + _LONGEST_LAG, np.float32)
@@ -80,6 +81,7 @@ class Features:
 
     def reset(self) -> None:
         self.planes[:] = self._trail[:] = self._loudest = 0.0
+        self.planes[ANYTHING_PLANE] = self._listens_for_anything
         self.planes[HEIGHT_PLANE] = np.clip((_GRID_PITCHES[1] - LOWEST_PITCH) / PITCHES, 0, 1)
 
     def process(self, frame: Array, magnitudes: Array, a4_hz: float) -> Array:

@@ -1,37 +1,46 @@
-"""A small causal network that proposes notes. All pitches share its weights; training/notes.py fits them."""
+"""A small causal network that says when to announce a note. All pitches share its weights; training/notes.py fits them."""
 
 import numpy as np
 
 from rtviolin_engine.kernels import Array, kernel, load_weights
 from rtviolin_engine.lanes import LANES, add_scaled, load, spread, store_above
+from rtviolin_engine.notes import features as f
 from rtviolin_engine.notes.features import PITCHES, TAPS
 
-# Rows of the output: two probabilities, and how long ago the note began as a share of AGE_SECONDS.
-SOUNDING, BEGINNING, AGE = range(3)
-AGE_SECONDS = 0.128
+# Rows of the output. AGE is how long ago the note began, as a share of AGE_SECONDS. ANNOUNCE is a hazard: the
+# probability that the note should be announced in this frame, if it has not been yet.
+SOUNDING, BEGINNING, AGE, ANNOUNCE = range(4)
+AGE_SECONDS = 0.2
 
-LOCAL_UNITS = 48
-POOLED_UNITS = 16  # their maximum over all pitches tells each pitch what is happening elsewhere
-SHARED_UNITS = 6  # the last local units, which a pitch also reads from its rivals
+LOCAL_UNITS = 66
+MEMORY_UNITS = 30
+MIXED_UNITS = 48
+HEAD_UNITS = 30
+POOLED_UNITS = 14  # the first mixed units; their maximum over all pitches tells the room's memory what is happening
+SHARED_UNITS = 5  # the last mixed units, which a pitch also reads from its rivals
 RIVAL_SEMITONES = (-19, -12, -7, -2, -1, 1, 2, 7, 12, 19)
-MEMORY_UNITS = 48
-HEAD_UNITS = 24
+ROOM_UNITS = 48
+BAND_SEMITONES, BANDS = 8, 12
+# The room's memory also hears the whole spectrum in broad bands: where each starts in the flattened planes.
+BAND_STARTS = np.array(
+    [
+        (plane + 1) * f.GRID_SEMITONES + 8 + BAND_SEMITONES * band
+        for plane in (f.LONG_PLANE, f.SURPRISE_PLANE, f.RISE_PLANE)
+        for band in range(BANDS)
+    ]
+)
+PITCH_LAYERS = ("local", "first_gates", "mix", "rivals", "second_gates", "head", "output")
+ROOM_LAYERS = ("room", "room_gates", "recall", "context")
 
 _MARGIN = 32  # zeros around each row of the scratch memory, for rivals outside the range
 _STRIDE = PITCHES + _MARGIN
-_POOLED_ROW = LOCAL_UNITS
-_MIXED_ROW = _POOLED_ROW + POOLED_UNITS
-_MEMORY_ROW = _MIXED_ROW + MEMORY_UNITS
-_GATE_ROW = _MEMORY_ROW + MEMORY_UNITS
-_HEAD_ROW = _GATE_ROW + 6 * MEMORY_UNITS
-_OUTPUT_ROW = _HEAD_ROW + HEAD_UNITS
-_TILE_UNITS = 6  # their sums fill the vector registers
-_ROWS = _OUTPUT_ROW + _TILE_UNITS
-LAYERS = ("local", "mix", "input_gates", "memory_gates", "head", "output")
+_TILE_UNITS = 6  # their sums fill the vector registers; every layer is a multiple of it
+_SIZES = (LOCAL_UNITS, MEMORY_UNITS, MIXED_UNITS, MIXED_UNITS, MEMORY_UNITS, 2 * MEMORY_UNITS, HEAD_UNITS, _TILE_UNITS)
+_FIRST_MEMORY, _MIXED, _RIVALLED, _SECOND_MEMORY, _GATES, _HEAD, _OUTPUT, _ROWS = np.cumsum(_SIZES).tolist()
 
 
-def _starts(first_row: int, count: int, semitones: int = 0) -> Array:
-    return _MARGIN + _STRIDE * np.arange(first_row, first_row + count) + semitones
+def _starts(first_row: int, end_row: int, semitones: int = 0) -> Array:
+    return _MARGIN + _STRIDE * np.arange(first_row, end_row) + semitones
 
 
 def _in_tiles(layer: Array) -> Array:
@@ -41,30 +50,35 @@ def _in_tiles(layer: Array) -> Array:
 
 
 class NoteNetwork:
-    """Per pitch: a layer over its own partials, a layer that adds its rivals, a GRU, and a small head."""
+    """Each pitch reads its own partials and remembers them, then hears its rivals and the room, and remembers again.
+
+    The room's memory is one for all pitches. It holds who has been playing or talking, and how that sounded.
+    """
 
     def __init__(self) -> None:
         weights = load_weights("notes")
-        rivals = [_starts(LOCAL_UNITS - SHARED_UNITS, SHARED_UNITS, semitones) for semitones in RIVAL_SEMITONES]
-        sources = (
+        rivals = [_starts(_RIVALLED - SHARED_UNITS, _RIVALLED, semitones) for semitones in RIVAL_SEMITONES]
+        self._sources = (
             TAPS,
-            np.concatenate([_starts(0, _MIXED_ROW), *rivals]),
-            _starts(_MIXED_ROW, MEMORY_UNITS),
-            _starts(_MEMORY_ROW, MEMORY_UNITS),
-            _starts(_MIXED_ROW, 2 * MEMORY_UNITS),
-            _starts(_HEAD_ROW, HEAD_UNITS),
+            _starts(0, _FIRST_MEMORY),
+            _starts(0, _MIXED),
+            np.concatenate([_starts(_MIXED, _RIVALLED), *rivals]),
+            _starts(_RIVALLED, _SECOND_MEMORY),
+            _starts(_RIVALLED, _GATES),
+            _starts(_HEAD, _OUTPUT),
         )
-        self._sources = sources
-        self._weights = tuple(_in_tiles(weights[name]) for name in LAYERS)
+        self._weights = tuple(_in_tiles(weights[name]) for name in PITCH_LAYERS)
+        self._room_weights = tuple(np.ascontiguousarray(weights[name], np.float32) for name in ROOM_LAYERS)
         memory = np.zeros(_MARGIN + _ROWS * _STRIDE + 16, np.float32)
         self._scratch = memory[-memory.ctypes.data % 64 // 4 :][: len(memory) - 16]  # rows start on cache lines
-        self.beliefs = np.zeros((3, PITCHES), np.float32)
+        self._room = np.zeros(2 * ROOM_UNITS, np.float32)  # what it hears now, and what it remembers
+        self.beliefs = np.zeros((4, PITCHES), np.float32)
 
     def reset(self) -> None:
-        self._scratch[:] = self.beliefs[:] = 0
+        self._scratch[:] = self._room[:] = self.beliefs[:] = 0
 
     def process(self, planes: Array) -> Array:
-        _forward(planes, self._weights, self._sources, self._scratch, self.beliefs)
+        _forward(planes, self._weights, self._room_weights, self._sources, self._scratch, self._room, self.beliefs)
         return self.beliefs
 
 
@@ -92,41 +106,70 @@ def _dense(tiles: Array, source: Array, starts: Array, scratch: Array, first_row
 
 
 @kernel
-def _tanh(x: np.float32) -> np.float32:
-    """A Padé approximant, good to 1e-4, which vectorises where the library's tanh does not."""
-    x = min(max(x, np.float32(-4.97)), np.float32(4.97))
-    s = x * x
-    above = np.float32(135135) + s * (np.float32(17325) + s * (np.float32(378) + s))
-    below = np.float32(135135) + s * (np.float32(62370) + s * (np.float32(3150) + s * np.float32(28)))
-    return x * above / below
+def _affine(layer: Array, values: Array, floor: float) -> Array:
+    out = np.empty(len(layer), np.float32)
+    for unit in range(len(layer)):
+        total = layer[unit, 0]
+        for i in range(len(values)):
+            total += layer[unit, i + 1] * values[i]
+        out[unit] = max(total, floor)
+    return out
 
 
 @kernel
-def _sigmoid(x: np.float32) -> np.float32:
-    return np.float32(0.5) + np.float32(0.5) * _tanh(np.float32(0.5) * x)
+def sigmoid(x: np.float32) -> np.float32:
+    """From a Padé approximant of tanh, good to 1e-4, which vectorises where the library's does not."""
+    x = min(max(np.float32(0.5) * x, np.float32(-4.97)), np.float32(4.97))
+    s = x * x
+    above = np.float32(135135) + s * (np.float32(17325) + s * (np.float32(378) + s))
+    below = np.float32(135135) + s * (np.float32(62370) + s * (np.float32(3150) + s * np.float32(28)))
+    return np.float32(0.5) + np.float32(0.5) * x * above / below
+
+
+@kernel
+def _remember(memory: Array, gates: Array, offers: Array) -> None:
+    """A minimal gated unit: the gate does not read the memory, so that training can take all frames at once."""
+    for i in range(len(memory)):
+        memory[i] += sigmoid(gates[i]) * (offers[i] - memory[i])
+
+
+@kernel
+def _hear_room(planes: Array, weights: tuple[Array, ...], scratch: Array, room: Array) -> Array:
+    heard = np.zeros(POOLED_UNITS + len(BAND_STARTS), np.float32)
+    for unit in range(POOLED_UNITS):
+        for value in _row(scratch, _MIXED + unit):
+            heard[unit] = value if value > heard[unit] else heard[unit]
+    for band, start in enumerate(BAND_STARTS):
+        for semitone in range(BAND_SEMITONES):
+            heard[POOLED_UNITS + band] += planes[start + semitone] / BAND_SEMITONES
+    room[:ROOM_UNITS] = _affine(weights[0], heard, 0.0)
+    gates = _affine(weights[1], room[:ROOM_UNITS], -1e9)
+    _remember(room[ROOM_UNITS:], gates, gates[ROOM_UNITS:])
+    return _affine(weights[3], _affine(weights[2], room, 0.0), -1e9)
 
 
 @kernel
 def _forward(
-    planes: Array, weights: tuple[Array, ...], sources: tuple[Array, ...], scratch: Array, beliefs: Array
-) -> None:
+    planes: Array, weights: tuple[Array, ...], room_weights: tuple[Array, ...], sources: tuple[Array, ...],
+    scratch: Array, room: Array, beliefs: Array,
+) -> None:  # fmt: skip
     _dense(weights[0], planes.ravel(), sources[0], scratch, 0, 0.0)
-    for unit in range(POOLED_UNITS):
-        _row(scratch, _POOLED_ROW + unit)[:] = _row(scratch, unit).max()
-    _dense(weights[1], scratch, sources[1], scratch, _MIXED_ROW, 0.0)
-    _dense(weights[2], scratch, sources[2], scratch, _GATE_ROW, -1e9)
-    _dense(weights[3], scratch, sources[3], scratch, _GATE_ROW + 3 * MEMORY_UNITS, -1e9)
-    gates = scratch[_MARGIN + _GATE_ROW * _STRIDE : _MARGIN + _HEAD_ROW * _STRIDE].reshape(6, MEMORY_UNITS, _STRIDE)
+    _dense(weights[1], scratch, sources[1], scratch, _GATES, -1e9)
     for unit in range(MEMORY_UNITS):
-        memory = _row(scratch, _MEMORY_ROW + unit)
+        gates, offers = _row(scratch, _GATES + unit), _row(scratch, _GATES + MEMORY_UNITS + unit)
+        _remember(_row(scratch, _FIRST_MEMORY + unit), gates, offers)
+    _dense(weights[2], scratch, sources[2], scratch, _MIXED, 0.0)
+    context = _hear_room(planes.ravel(), room_weights, scratch, room)
+    for unit in range(MIXED_UNITS):  # the room speaks to every pitch through this layer's bias
+        weights[3][unit // _TILE_UNITS, 0, unit % _TILE_UNITS] = context[unit]
+    _dense(weights[3], scratch, sources[3], scratch, _RIVALLED, 0.0)
+    _dense(weights[4], scratch, sources[4], scratch, _GATES, -1e9)
+    for unit in range(MEMORY_UNITS):
+        gates, offers = _row(scratch, _GATES + unit), _row(scratch, _GATES + MEMORY_UNITS + unit)
+        _remember(_row(scratch, _SECOND_MEMORY + unit), gates, offers)
+    _dense(weights[5], scratch, sources[5], scratch, _HEAD, 0.0)
+    _dense(weights[6], scratch, sources[6], scratch, _OUTPUT, -1e9)
+    for index in range(len(beliefs)):
+        logits = _row(scratch, _OUTPUT + index)
         for p in range(PITCHES):
-            reset = _sigmoid(gates[0, unit, p] + gates[3, unit, p])
-            keep = _sigmoid(gates[1, unit, p] + gates[4, unit, p])
-            fresh = _tanh(gates[2, unit, p] + reset * gates[5, unit, p])
-            memory[p] = fresh + keep * (memory[p] - fresh)
-    _dense(weights[4], scratch, sources[4], scratch, _HEAD_ROW, 0.0)
-    _dense(weights[5], scratch, sources[5], scratch, _OUTPUT_ROW, -1e9)
-    for index in range(3):
-        logits = _row(scratch, _OUTPUT_ROW + index)
-        for p in range(PITCHES):
-            beliefs[index, p] = _sigmoid(logits[p])
+            beliefs[index, p] = sigmoid(logits[p])

@@ -2,7 +2,13 @@
 
 from dataclasses import dataclass
 
-from rtviolin_engine.timbre.vibrato import VibratoSettings as VibratoSettings
+YOUNG_FRAMES = 5  # until then the longest window still holds mostly the note before
+
+
+@dataclass(frozen=True)
+class MeterSettings:
+    slide_cents: float = 60.0
+    most_rise_db: float = 6.0
 
 
 @dataclass(frozen=True)

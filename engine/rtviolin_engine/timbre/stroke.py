@@ -6,9 +6,9 @@ import numpy as np
 
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array, kernel
+from rtviolin_engine.note import Reading
 from rtviolin_engine.notes import features as f
 from rtviolin_engine.notes.network import BEGINNING, SOUNDING
-from rtviolin_engine.voice import Voice
 
 FEATURES = 36
 FRAMES_IN_A_STEP = 2
@@ -30,13 +30,9 @@ class StrokeMeter:
 
     def reset(self) -> None:
         self._levels_db[:], self.features[:], self._frames = -120.0, 0.0, 0
-        self._pitch, self._stroke_seconds = 69, -10.0
+        self._pitch, self.stroke_seconds, self._cents = 69, -10.0, 0.0
 
-    def is_of(self, voice: Voice) -> bool:
-        """Whether the stroke that it describes is this note's."""
-        return voice.stroke_seconds == self._stroke_seconds
-
-    def process(self, voice: Voice | None, planes: Array, beliefs: Array, level_db: float, now: float) -> bool:
+    def process(self, voice: Reading | None, planes: Array, beliefs: Array, level_db: float, now: float) -> bool:
         """Whether `features` are new."""
         self._levels_db[self._frames % _ENVELOPE_FRAMES] = level_db
         self._frames += 1
@@ -45,12 +41,12 @@ class StrokeMeter:
         began = again = slurred = False
         swing, share = 0.0, 0.0
         if voice:
-            began = not self.is_of(voice)
-            again, slurred = began and voice.home_pitch == self._pitch, began and voice.slurred
-            self._pitch, self._stroke_seconds, share = voice.home_pitch, voice.stroke_seconds, voice.harmonics.share
-            swing = voice.recent_cents[-1] - voice.recent_cents[-3] if voice.frames > 2 else 0.0
+            began = voice.stroke_seconds != self.stroke_seconds
+            again, slurred = began and voice.pitch == self._pitch, began and voice.note.slurred
+            self._pitch, self.stroke_seconds, share = voice.pitch, voice.stroke_seconds, voice.share
+            swing, self._cents = voice.cents - self._cents if voice.frames > 2 else 0.0, voice.cents
         flags = voice is not None, began, again, slurred, self._pitch in _NATURAL_HARMONICS
-        age = int((now - self._stroke_seconds) / HOP_SECONDS)
+        age = int((now - self.stroke_seconds) / HOP_SECONDS)
         _describe(self._levels_db, self._frames, age, self._pitch, flags, swing, share, planes, beliefs, self.features)
         return True
 
