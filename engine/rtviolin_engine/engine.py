@@ -14,7 +14,8 @@ from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Note, Reading
 from rtviolin_engine.notes.decisions import NoteDecisions
 from rtviolin_engine.notes.features import LOWEST_PITCH, Features
-from rtviolin_engine.notes.spectrum import SYMMETRIC, Spectrum
+from rtviolin_engine.notes.octaves import OctaveCheck
+from rtviolin_engine.notes.spectrum import MEDIUM, SYMMETRIC, Spectrum
 from rtviolin_engine.notes.tuning import Tuning
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
@@ -53,6 +54,7 @@ class Engine:
         self._tuning = Tuning(settings.notes.a4, open_pitches=settings.instrument.open_pitches)
         tracker = stages.tracker(stages.decisions.most_voices)
         self._decisions = NoteDecisions(settings.instrument.pitches, settings.notes.caution, stages.decisions)
+        self._octaves = OctaveCheck(stages.chord_test(), stages.octaves)
         self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker, stages.meter)
         self._technique = TechniqueListener(stages.technique_model(), stages.technique, stages.vibrato)
         self._strings = StringListener(settings.instrument, profile, self._framer.bandwidth_hz, stages.strings)
@@ -110,7 +112,8 @@ class Engine:
         if self._hints:
             self._hints.process(planes, a4_hz, now)
         beliefs = self._proposer.process(planes)
-        changes = self._decisions.process(beliefs, self._readings, self._technique.tremolos, level_db, a4_hz, now)
+        doubled, tremolos = self._octaves.doubled(self._readings, beliefs, magnitudes[MEDIUM]), self._technique.tremolos
+        changes = self._decisions.process(beliefs, self._readings, doubled, tremolos, level_db, a4_hz, now)
         ends = {note.id: self._end(note, seconds, now) for note, seconds in changes if seconds is not None}
         accompaniment_hz = self._hints.accompaniment_hz if self._hints else []
         self._readings = readings = self._meter.process(self._decisions.voices, magnitudes, level_db, accompaniment_hz)

@@ -1,6 +1,6 @@
 """The stages that can be replaced, and what a replacement must do."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -9,11 +9,13 @@ from rtviolin_engine.following.settings import FollowSettings
 from rtviolin_engine.framing import BIN_HZ
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.network import NoteNetwork
+from rtviolin_engine.notes.octaves import ChordTest
 from rtviolin_engine.notes.settings import (
     DecisionSettings,
+    OctaveSettings,
     TrackerSettings,
 )
-from rtviolin_engine.notes.tracker import TRACKED_BINS, NoteTracker
+from rtviolin_engine.notes.tracker import NoteTracker
 from rtviolin_engine.notes.whiteness import WhitenessSettings, WhitenessTest
 from rtviolin_engine.strings.listener import StringSettings
 from rtviolin_engine.timbre.harmonic_fit import FitSettings, HarmonicFit, Harmonics
@@ -35,15 +37,9 @@ class Tracker(Protocol):
     templates: Array
 
     def process(self, magnitudes: Array) -> None: ...
-    def vote(self, lowest_hz: float) -> float: ...
     def add(self, hz: float) -> int: ...
     def remove(self, row: int) -> None: ...
-    def has_faded(self, row: int) -> bool: ...
     def reset(self) -> None: ...
-
-
-class ChordTest(Protocol):
-    def likelihood(self, magnitudes: Array, notes_hz: Sequence[float]) -> float: ...
 
 
 class PartialFit(Protocol):
@@ -67,7 +63,7 @@ class Stages:
 
     proposer: Callable[[], Proposer] = NoteNetwork
     tracker: Callable[[int], Tracker] = lambda most_notes: NoteTracker(most_notes, TrackerSettings())
-    chord_test: Callable[[], ChordTest] = lambda: WhitenessTest(TRACKED_BINS, BIN_HZ, WhitenessSettings())
+    chord_test: Callable[[], ChordTest] = lambda: WhitenessTest(640, BIN_HZ, WhitenessSettings(search_share=0.015))
     fit: Callable[[float], PartialFit] = lambda bandwidth_hz: HarmonicFit(bandwidth_hz, FitSettings())
     technique_model: Callable[[], TechniqueModel] = TechniqueNetwork
     strings: StringSettings = field(default_factory=StringSettings)
@@ -76,4 +72,5 @@ class Stages:
     habits: HabitSettings = field(default_factory=HabitSettings)
     decisions: DecisionSettings = field(default_factory=DecisionSettings)
     following: FollowSettings = field(default_factory=FollowSettings)
+    octaves: OctaveSettings = field(default_factory=OctaveSettings)
     meter: MeterSettings = field(default_factory=MeterSettings)

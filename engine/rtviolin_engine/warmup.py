@@ -23,9 +23,8 @@ def is_compiled() -> bool:
 
 def run_every_kernel() -> None:
     stages = Stages()
+    # These two are not asked about every note.
     low_partials_db(np.ones(BINS, np.float32), 440.0)
-    # These two are only asked about close calls.
-    stages.tracker(1).vote(200.0)
     stages.chord_test().likelihood(np.ones(BINS, np.float32), [440.0])
     engine = Engine(
         RATE_HZ, Score((ScoreNote(0, 69, 1), ScoreNote(1, 74, 1), ScoreNote(1, 78, 1)), (ScoreNote(0, 50, 2),))

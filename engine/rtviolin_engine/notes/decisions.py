@@ -19,6 +19,7 @@ class _Sounding:
     voice: Voice
     announced_seconds: float
     heard_seconds: float  # when it was last surely there
+    belief: float = 1.0
 
 
 class NoteDecisions:
@@ -26,7 +27,7 @@ class NoteDecisions:
 
     def __init__(self, pitches: range, caution: float, settings: DecisionSettings) -> None:
         self._settings, self._pitches = settings, range(pitches.start, min(pitches.stop, LOWEST_PITCH + PITCHES))
-        self._trigger = Trigger(self._pitches, caution, settings)
+        self.trigger = Trigger(self._pitches, caution, settings)
         self._levels_db = deque([-120.0] * settings.slur_frames, settings.slur_frames)
         self._sounding: list[_Sounding] = []
         self._ids = count(1)
@@ -36,65 +37,62 @@ class NoteDecisions:
         return [each.voice for each in self._sounding]
 
     def process(
-        self,
-        beliefs: Array,
-        readings: list[Reading],
-        tremolos: Collection[int],
-        level_db: float,
-        a4_hz: float,
-        now: float,
-    ) -> list[Change]:
-        """`readings` are those of the last frame, and `tremolos` the ids of the notes whose strokes are no new notes."""
+        self, beliefs: Array, readings: list[Reading], doubled: list[Note], tremolos: Collection[int],
+        level_db: float, a4_hz: float, now: float,
+    ) -> list[Change]:  # fmt: skip
+        """`readings` are the last frame's. `doubled` hide an upper octave; the strokes of `tremolos` are no notes."""
+        settings, changes = self._settings, []
         self._levels_db.append(level_db)
-        changes: list[Change] = []
         for each, reading in zip(self._sounding[:], readings, strict=True):
             self._follow(each, beliefs, reading, now)
-            patience = self._settings.tremolo_seconds if reading.note.id in tremolos else self._settings.ending_seconds
-            if now - each.heard_seconds > patience or reading.fallen_db > self._settings.faded_db:
+            patience = settings.tremolo_seconds if reading.note.id in tremolos else settings.ending_seconds
+            if now - each.heard_seconds > patience or reading.fallen_db > settings.faded_db:
                 changes.append(self._end(each, each.heard_seconds))
-        for pitch in self._trigger.process(beliefs, [each.voice.pitch for each in self._sounding])[
-            : self._settings.most_voices
-        ]:
-            start = max(
-                0.0,
-                now - max(0.0, beliefs.item(AGE, pitch - LOWEST_PITCH) * AGE_SECONDS - self._settings.speaking_seconds),
-            )
+        starts = {
+            pitch: now - max(0.0, beliefs.item(AGE, pitch - LOWEST_PITCH) * AGE_SECONDS - settings.speaking_seconds)
+            for pitch in self.trigger.process(beliefs, [each.voice.pitch for each in self._sounding])
+        }
+        for lower in (note for note in doubled if not starts and note.pitch + 12 in self._pitches):
+            self.trigger.rest(lower.pitch + 12)
+            starts[lower.pitch + 12] = lower.start_seconds
+        for pitch, start in list(starts.items())[: settings.most_voices] if starts else ():
             same = next((each for each in self._sounding if each.voice.pitch == pitch), None)
             if same and same.voice.note.id in tremolos:
                 same.voice, same.heard_seconds = same.voice._replace(stroke_seconds=start), now
             else:
-                changes += self._begin(pitch, start, beliefs, a4_hz, now)
+                changes += self._begin(pitch, max(0.0, start), a4_hz, now)
         return changes
 
     def flush(self, now: float) -> list[Change]:
-        self._trigger.reset()
+        self.trigger.reset()
         sure_seconds = now - 2 * HOP_SECONDS
         return [self._end(s, now if s.heard_seconds > sure_seconds else s.heard_seconds) for s in self._sounding[:]]
 
     def _follow(self, each: _Sounding, beliefs: Array, reading: Reading, now: float) -> None:
-        """Where the pitch and the network's belief both move on with no announcement, the finger is sliding."""
         settings, voice = self._settings, each.voice
-        reached, belief = (
-            voice.note.pitch + round(reading.cents / 100),
-            beliefs.item(SOUNDING, voice.pitch - LOWEST_PITCH),
-        )
-        if abs(reached - voice.pitch) == 1 and reached in self._pitches:
+        each.belief = beliefs.item(SOUNDING, voice.pitch - LOWEST_PITCH)
+        reached = voice.note.pitch + round(reading.cents / 100)
+        if abs(reached - voice.pitch) == 1 and reached in self._pitches:  # it moves on unannounced: a slide
             there = beliefs.item(SOUNDING, reached - LOWEST_PITCH)
-            if there > belief and all(other.voice.pitch != reached for other in self._sounding):
+            if there > each.belief and all(other.voice.pitch != reached for other in self._sounding):
                 each.voice = voice._replace(pitch=reached)
-            belief += there
-        if belief > (settings.fading_belief if reading.fallen_db > settings.fading_db else settings.ending_belief):
+            each.belief += there
+        # Beside another note the network is unsure, and the tracker's level vouches for this one.
+        least = settings.tracked_belief if len(self._sounding) > 1 else settings.ending_belief
+        if each.belief > (settings.fading_belief if reading.fallen_db > settings.fading_db else least):
             each.heard_seconds = now
 
-    def _begin(self, pitch: int, start: float, beliefs: Array, a4_hz: float, now: float) -> list[Change]:
+    def _begin(self, pitch: int, start: float, a4_hz: float, now: float) -> list[Change]:
         settings = self._settings
-        held = [
-            each
-            for each in self._sounding
-            if abs(each.voice.pitch - pitch) > 1
-            and (now - each.announced_seconds < settings.chord_seconds
-                 or beliefs.item(SOUNDING, each.voice.pitch - LOWEST_PITCH) > settings.held_belief)
-        ][1 - settings.most_voices :]  # fmt: skip
+        nearest = min(self._sounding, key=lambda each: abs(each.voice.pitch - pitch), default=None)
+
+        def is_held(each: _Sounding) -> bool:
+            """In a double stop, it is the nearer voice that moves."""
+            is_new = now - each.announced_seconds < settings.chord_seconds or each.voice.note.start_seconds == start
+            least = settings.held_belief if each is nearest else settings.ending_belief
+            return abs(each.voice.pitch - pitch) > 1 and (is_new or each.belief > least)
+
+        held = list(filter(is_held, self._sounding))[1 - settings.most_voices :]
         ends = [self._end(each, start) for each in self._sounding[:] if each not in held]
         dip_db = max(peak - db for peak, db in zip(accumulate(self._levels_db, max), self._levels_db, strict=True))
         slurred = bool(ends) and all(end.note.pitch != pitch for end in ends) and dip_db < settings.slur_dip_db

@@ -1,4 +1,4 @@
-"""A small causal network that says when to announce a note. All pitches share its weights; training/notes.py fits them."""
+"""A small causal network that says when to announce a note. training/notes.py fits it."""
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def _in_tiles(layer: Array) -> Array:
 class NoteNetwork:
     """Each pitch reads its own partials and remembers them, then hears its rivals and the room, and remembers again.
 
-    The room's memory is one for all pitches. It holds who has been playing or talking, and how that sounded.
+    All pitches share the weights. The room's memory is one for all: who has been playing or talking, and how.
     """
 
     def __init__(self) -> None:

@@ -32,9 +32,9 @@ class NoteSettings:
 class DecisionSettings:
     """Beliefs are the network's probabilities."""
 
-    bar_log_odds: float = 0.0  # what an announcement needs at the default caution
+    bar_log_odds: float = 0.8  # what an announcement needs at the default caution
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
-    memory_seconds: float = 0.06  # over which hazards add up
+    memory_seconds: float = 0.2  # over which hazards add up
     repeat_weight: float = 1.0
     unannounced_hazard: float = 0.15
     resting_frames: int = 6
@@ -42,6 +42,7 @@ class DecisionSettings:
     chord_seconds: float = 0.02
     held_belief: float = 0.7
     ending_belief: float = 0.25
+    tracked_belief: float = 0.03
     ending_seconds: float = 0.052
     tremolo_seconds: float = 0.09  # the gaps between its strokes are not its end
     fading_db: float = 8.0  # from here on it may be only the room,
@@ -53,6 +54,18 @@ class DecisionSettings:
 
 
 @dataclass(frozen=True)
+class OctaveSettings:
+    last_frame: int = 25
+    least_suspicion: float = 0.008  # below it the whiteness test is not worth its time
+    stretches: tuple[float, ...] = (0.985, 1.0, 1.015)  # real octaves are never pure
+    whiteness_weight: float = 15.0
+    bar_log_odds: float = -0.8
+    haste_log_odds: float = 4.0  # more at the first look, half of that at the second
+    passage_seconds: float = 2.0
+    passage_log_odds: float = 1.5
+
+
+@dataclass(frozen=True)
 class TrackerSettings:
     """For frames of unit length, so that gain changes nothing."""
 
@@ -60,6 +73,4 @@ class TrackerSettings:
     template_smoothness: float = 0.3  # λ
     intensity_smoothness: float = 0.05  # γ
     mask_share: float = 0.03  # ε
-    least_intensity: float = 0.02  # T
-    least_vote: float = 0.15
     refresh_frames: int = 200

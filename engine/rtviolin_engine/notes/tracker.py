@@ -12,7 +12,6 @@ TRACKED_BINS = 480
 _LOWEST_BIN = 6
 _LOBE_BINS = 2.6
 _PITCH_PARTIALS = 6
-_VOTING_PEAKS = 8
 
 
 class NoteTracker:
@@ -39,11 +38,6 @@ class NoteTracker:
         fitted = self._regression.process(self.intensities, self._spectrum, self.templates)
         _mask(fitted, self._spectrum, self.hz, settings.mask_share, self.templates)
 
-    def vote(self, lowest_hz: float) -> float:
-        """The fundamental of a note that is waiting in the guard template, or 0."""
-        hz, share = _vote(self.templates[GUARD], lowest_hz / BIN_HZ)
-        return hz if share * self.intensities[GUARD] ** 2 > self._settings.least_vote else 0.0
-
     def add(self, hz: float) -> int:
         row = 1 + int(self.hz[1:].argmin())
         self.hz[row] = hz
@@ -53,10 +47,6 @@ class NoteTracker:
     def remove(self, row: int) -> None:
         self.hz[row] = self.intensities[row] = self.templates[row] = 0
         self._regression.forget(row)
-
-    def has_faded(self, row: int) -> bool:
-        """Equation 31."""
-        return bool(self.intensities[row] < self._settings.least_intensity)
 
 
 @kernel
@@ -133,39 +123,3 @@ def _mask(fitted: Array, spectrum: Array, hz: Array, share: float, templates: Ar
                     mass += templates[row, k] ** 4
         hz[row] = max(moment / mass, _LOWEST_BIN) * BIN_HZ
     _normalise(templates[GUARD])
-
-
-@kernel
-def _vote(guard: Array, lowest: float) -> tuple[float, float]:
-    """Weighted GCD voting: each pair of peaks votes for its greatest common divisor, with its strength.
-
-    Returns the winner in hertz, and the share of the guard's power that lies in its partials.
-    """
-    places, heights = np.zeros(_VOTING_PEAKS), np.zeros(_VOTING_PEAKS)
-    for k in range(_LOWEST_BIN, TRACKED_BINS - 1):
-        before, at, after = guard[k - 1], guard[k], guard[k + 1]
-        if at > 0.04 and at > before > 0 and at >= after > 0 and at > heights.min():
-            weakest = heights.argmin()
-            places[weakest], heights[weakest] = k + (after - before) / (2 * (2 * at - before - after)), at
-    divisors, votes, count = np.zeros(_VOTING_PEAKS**2), np.zeros(_VOTING_PEAKS**2), 0
-    for i in range(_VOTING_PEAKS):
-        for j in range(_VOTING_PEAKS):
-            if 0 < places[i] <= places[j]:
-                for order in range(1, min(4, int(places[i] / lowest)) + 1):
-                    ratio = places[j] * order / places[i]
-                    if abs(ratio - round(ratio)) < 0.008 * ratio:
-                        divisors[count] = (places[i] + places[j]) / (order + round(ratio))
-                        votes[count] = heights[i] * heights[j] / order**2 * (0.5 if i == j else 1.0)
-                        count += 1
-                        break
-    winner, most = 0.0, 0.0
-    for i in range(count):
-        total = 0.0
-        for j in range(count):
-            if abs(divisors[j] / divisors[i] - 1) < 0.015:
-                total += votes[j]
-        if total > most:
-            winner, most = divisors[i], total
-    if winner == 0:
-        return 0.0, 0.0
-    return winner * BIN_HZ, _cut(guard, winner, 0.015, np.zeros(TRACKED_BINS)) ** 2

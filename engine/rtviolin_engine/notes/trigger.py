@@ -16,14 +16,25 @@ class Trigger:
 
     def __init__(self, pitches: range, caution: float, settings: DecisionSettings) -> None:
         self._settings, self._first, self._end = settings, pitches.start - LOWEST_PITCH, pitches.stop - LOWEST_PITCH
-        self._bar = math.log1p(math.exp(settings.bar_log_odds + (caution - 0.5) * settings.caution_log_odds))
+        self.set_caution(caution)
         self._keep = math.exp(-HOP_SECONDS / settings.memory_seconds)
         self._urges, self._taken = np.zeros(PITCHES), np.zeros(PITCHES, np.bool_)
         self._resting_frames, self._fired = np.zeros((2, PITCHES), np.int64)
         self._pitches: list[int] = []
 
+    def set_caution(self, caution: float) -> None:
+        settings = self._settings
+        self._bar = math.log1p(math.exp(settings.bar_log_odds + (caution - 0.5) * settings.caution_log_odds))
+
     def reset(self) -> None:
         self._urges[:] = self._resting_frames[:] = 0
+
+    def rest(self, pitch: int) -> None:
+        """It has been announced by other means."""
+        self._urges[pitch - LOWEST_PITCH], self._resting_frames[pitch - LOWEST_PITCH] = (
+            0,
+            4 * self._settings.resting_frames,
+        )
 
     def process(self, beliefs: Array, sounding_pitches: list[int]) -> list[int]:
         """The pitches to announce, from the lowest up."""

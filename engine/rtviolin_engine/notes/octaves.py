@@ -1,0 +1,64 @@
+"""Finds the upper note of an octave, whose partials all hide under the lower note's."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from rtviolin_engine.kernels import Array
+from rtviolin_engine.note import Note, Reading
+from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
+from rtviolin_engine.notes.network import SOUNDING
+from rtviolin_engine.notes.settings import OctaveSettings
+
+
+class ChordTest(Protocol):
+    def likelihood(self, magnitudes: Array, notes_hz: Sequence[float]) -> float: ...
+
+
+@dataclass(slots=True)
+class _Looks:
+    count: int = 0
+    suspicion: float = 0.0  # sums
+    lead: float = 0.0
+
+
+class OctaveCheck:
+    """A sequential test on each young note: the network's suspicion, and Emiya's whiteness of two notes against one.
+
+    A clear octave passes at the first looks, and a doubtful one needs more. Octaves come in passages, so one that
+    follows another needs less.
+    """
+
+    def __init__(self, chord_test: ChordTest, settings: OctaveSettings) -> None:
+        self._chord_test, self._settings = chord_test, settings
+        self._looks: dict[int, _Looks] = {}
+        self._last_seconds = -math.inf
+
+    def doubled(self, readings: list[Reading], beliefs: Array, magnitudes: Array) -> list[Note]:
+        """The notes that have just turned out to be the lower of an octave."""
+        settings, found = self._settings, []
+        for reading in readings:
+            note, upper = reading.note, reading.pitch + 12
+            if reading.frames > settings.last_frame or not reading.frames % 2 or upper - LOWEST_PITCH >= PITCHES:
+                continue
+            if reading.frames == 1:
+                self._looks = {each.note.id: self._looks.get(each.note.id, _Looks()) for each in readings}
+            elif any(other.pitch == upper for other in readings):
+                self._last_seconds = note.start_seconds
+            elif self._has_passed(reading, beliefs.item(SOUNDING, upper - LOWEST_PITCH), magnitudes):
+                found.append(note)
+        return found
+
+    def _has_passed(self, reading: Reading, suspicion: float, magnitudes: Array) -> bool:
+        settings, looks, hz = self._settings, self._looks[reading.note.id], reading.hz
+        looks.count, looks.suspicion = looks.count + 1, looks.suspicion + suspicion
+        if looks.suspicion < settings.least_suspicion * looks.count:
+            return False
+        likelihood = self._chord_test.likelihood
+        both = max(likelihood(magnitudes, [hz, 2 * hz * stretch]) for stretch in settings.stretches)
+        looks.lead += both - likelihood(magnitudes, [hz])
+        log_odds = math.log(looks.suspicion / looks.count) + settings.whiteness_weight * looks.lead / looks.count
+        if reading.note.start_seconds - self._last_seconds < settings.passage_seconds:
+            log_odds += settings.passage_log_odds
+        return log_odds > settings.bar_log_odds + settings.haste_log_odds / looks.count
