@@ -2,41 +2,41 @@
 
     python -m benchmarks.ablation CORPUS
 
-That prints the pitch error through a synthetic slide and vibrato, and scores double stops mixed from real single notes.
-`benchmarks.notes --ablation` scores the notes of the takes.
+That prints the pitch error through a synthetic slide and vibrato, scores double stops mixed from real single notes,
+and scores the caprices, which are real and were not learned from.
 """
 
 import sys
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.scoring import print_table
-from rtviolin.outputs.notes import NoteCollector
+from benchmarks.scoring import print_table, take_figures, transcribe
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.framing import RATE_HZ
-from rtviolin_engine.notes.settings import PatienceSettings
+from rtviolin_engine.notes.settings import DecisionSettings
+from rtviolin_engine.notes.tracker import TRACKED_BINS
 from rtviolin_engine.pitch import to_hz, to_pitch
+from rtviolin_engine.played import NoteCollector
 from rtviolin_engine.stages import Stages
 from training import rooms
 from training.strings import labelled_notes
 
 FIT_DELAY_SECONDS = 0.032  # to the middle of the window
 INTERVALS = {"thirds to sixths": (3, 4, 5, 7, 8, 9), "octaves": (12,)}
-PAIRS = 50
+PAIRS = 40
 
 
 class FixedTemplates:
-    """Keeps each note where it began, and has no guard."""
+    """Keeps each note where it began, and knows nothing of its level or its partials."""
 
     def __init__(self, most_notes):
         self.hz, self.intensities, self._given_hz = np.zeros((3, most_notes + 1))
+        self.templates = np.ones((most_notes + 1, TRACKED_BINS))
 
     def process(self, magnitudes):
         self.hz[:] = self._given_hz
-
-    def vote(self, lowest_hz):
-        return 0.0
 
     def add(self, hz):
         row = 1 + int(self._given_hz[1:].argmin())
@@ -45,9 +45,6 @@ class FixedTemplates:
 
     def remove(self, row):
         self._given_hz[row] = 0
-
-    def has_faded(self, row):
-        return False
 
     def reset(self):
         self._given_hz[:] = 0
@@ -68,10 +65,11 @@ class NoFit:
 
 VARIANTS = {
     "whole engine": Stages(),
-    "no tracker": Stages(tracker=FixedTemplates),
+    "no tracker": Stages(
+        tracker=FixedTemplates, decisions=DecisionSettings(tracked_belief=DecisionSettings.ending_belief)
+    ),
     "no whiteness test": Stages(chord_test=Indifferent),
     "no harmonic fit": Stages(fit=NoFit),
-    "no patience": Stages(patience=PatienceSettings(share=1e-9)),
 }
 
 
@@ -86,20 +84,22 @@ def pitch_figures(stages):
             for e in events
             if e.type == "expression"
         ]
-        figures[f"{name}: notes"] = sum(event.type == "note_on" for event in events)
         figures[f"{name}: mean error, cents"] = 100 * np.mean(np.abs(errors))
     return figures
 
 
+@cache
 def double_stops(corpus, intervals):
     """Notes of neighbouring strings: their pitches, how much louder the upper one is in decibels, and their sound."""
     random, notes = np.random.default_rng(0), labelled_notes(corpus)["iowa-violin"]
     pairs = [(a, b) for a in notes for b in notes if b[0] == a[0] + 1 and b[1] - a[1] in intervals]
+    mixes = []
     for index in random.permutation(len(pairs))[:PAIRS]:
         lower, upper = (np.pad(sound, (0, RATE_HZ))[:RATE_HZ] for _, _, sound in pairs[index])
         louder_db = random.uniform(-6, 6)
         sound = lower / rooms.rms(lower) + rooms.gain(louder_db) * upper / rooms.rms(upper)
-        yield [pitch for _, pitch, _ in pairs[index]], louder_db, 0.05 * sound
+        mixes.append(([pitch for _, pitch, _ in pairs[index]], louder_db, 0.05 * sound))
+    return mixes
 
 
 def double_stop_figures(corpus, stages):
@@ -116,6 +116,26 @@ def double_stop_figures(corpus, stages):
     return figures | {"balance: median error, dB": np.median(np.abs(misses_db))}
 
 
+def held_figures(corpus, stages):
+    """A real note is held for 1.1 s, while the next string moves five times."""
+    random, notes, strikes = np.random.default_rng(0), labelled_notes(corpus)["iowa-violin"], []
+    fade = np.minimum(1, np.minimum(np.arange(7000), np.arange(7000)[::-1]) / 300)
+    for string, pitch, sound in notes:
+        if len(above := [x for s, p, x in notes if s == string + 1 and 2 < p - pitch < 12 and len(x) > 15000]) > 4:
+            moving = np.concatenate([above[i][8000:15000] * fade for i in random.permutation(len(above))[:5]])
+            held = np.pad(sound, (0, 35000))[:35000]
+            events = Engine(RATE_HZ, _stages=stages).process(
+                held / rooms.rms(held) / 30 + moving / rooms.rms(moving) / 20
+            )
+            strikes.append(sum(event.type == "note_on" and event.pitch == pitch for event in events))
+    return {"held voice: one note, %": 100 * np.mean(np.array(strikes) == 1)}
+
+
+def all_figures(corpus, stages):
+    listen = partial(transcribe, make_engine=partial(Engine, _stages=stages))
+    caprices = take_figures(corpus, listen, lambda take: take["group"] == "caprice")
+    return pitch_figures(stages) | double_stop_figures(corpus, stages) | held_figures(corpus, stages) | caprices
+
+
 if __name__ == "__main__":
-    corpus = Path(sys.argv[1])
-    print_table({name: pitch_figures(each) | double_stop_figures(corpus, each) for name, each in VARIANTS.items()})
+    print_table({name: all_figures(Path(sys.argv[1]), stages) for name, stages in VARIANTS.items()})

@@ -1,6 +1,6 @@
-"""Note accuracy, delay and speed beside aubio, on a corpus folder.
+"""What the judge does not measure of notes: the curve of caution, the delay with a score, and a very long score.
 
-python -m benchmarks.notes CORPUS [--caution] [--ablation] [--held-out WEIGHTS] [--speed]
+python -m benchmarks.notes CORPUS {caution,score,speed}
 """
 
 import argparse
@@ -13,30 +13,11 @@ import aubio
 import numpy as np
 
 import rtviolin
-from benchmarks.ablation import VARIANTS
-from benchmarks.scoring import Heard, print_table, single_figures, take_figures, transcribe
+from benchmarks.scoring import pair, print_table, take_figures, transcribe
 from rtviolin_engine.engine import Engine
-from rtviolin_engine.kernels import load_weights
 from rtviolin_engine.notes.settings import NoteSettings
 from rtviolin_engine.settings import EngineSettings
-from training.corpus import read_mono, rows
-from training.note_clips import HELD_OUT_PITCHES, HELD_OUT_TAKES
-
-AUBIO_DELAY_SECONDS = 0.06
-
-
-def aubio_notes(samples, rate_hz, score):
-    tracker, notes = aubio.notes("default", 512, 256, rate_hz), []
-    for index, block in enumerate(samples[: len(samples) // 256 * 256].reshape(-1, 256)):
-        pitch, _, ended = tracker(block)
-        now = 256 * (index + 1) / rate_hz
-        if notes and not notes[-1].end and (pitch or ended):
-            notes[-1].end = now - AUBIO_DELAY_SECONDS
-        if pitch:
-            notes.append(Heard(max(0, now - AUBIO_DELAY_SECONDS), round(pitch), now))
-    if notes and not notes[-1].end:
-        notes[-1].end = len(samples) / rate_hz
-    return notes
+from training.corpus import numbers, read_mono, rows
 
 
 def block_seconds(make_process, blocks):
@@ -74,47 +55,34 @@ def speed(corpus):
     return figures
 
 
-def with_engine(**arguments):
-    return partial(transcribe, make_engine=partial(Engine, **arguments))
+def caution_curve(corpus):
+    """On the chorales and a third of the etudes, which no model has learned from."""
+    figures = {}
+    for caution in (0, 0.25, 0.5, 0.75, 1):
+        listen = partial(transcribe, make_engine=partial(Engine, config=EngineSettings(notes=NoteSettings(caution))))
+        found = take_figures(
+            corpus, listen, lambda t: t["group"] == "chorale" or (t["group"] == "etude" and t["name"][-1] in "369")
+        )
+        figures[caution] = {name: found[name] for name in ("delay median", "delay p90", "etude")}
+    return figures
 
 
-def unseen_figures(corpus, listen):
-    """On the takes that no model has learned from."""
-    return take_figures(corpus, listen, lambda take: take["group"] in ("chorale", "etude"))
-
-
-def held_out_figures(corpus, weights):
-    load_weights("notes").update(np.load(weights))
-    singles = single_figures(corpus, transcribe, lambda row: int(row["pitch"]) in HELD_OUT_PITCHES)
-    return take_figures(corpus, transcribe, lambda take: HELD_OUT_TAKES in take["name"]) | singles
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--caution", action="store_true", help="the curve of the latency setting, on unseen sound")
-    parser.add_argument("--ablation", action="store_true", help="each stage left out in turn, on unseen sound")
-    parser.add_argument("--held-out", type=Path, help="a network fitted to clips made with --hold-out")
-    parser.add_argument("--speed", action="store_true", help="the speed alone")
-    arguments = parser.parse_args()
-    corpus = arguments.corpus
-    if arguments.caution:
-        configs = {caution: EngineSettings(notes=NoteSettings(caution)) for caution in (0, 0.25, 0.5, 0.75, 1)}
-        print_table({name: unseen_figures(corpus, with_engine(config=config)) for name, config in configs.items()})
-    elif arguments.ablation:
-        print_table({name: unseen_figures(corpus, with_engine(_stages=stages)) for name, stages in VARIANTS.items()})
-    elif arguments.held_out:
-        print_table({"held out": held_out_figures(corpus, arguments.held_out)})
-    elif arguments.speed:
-        print_table(speed(corpus))
-    else:
-        listeners = {"aubio": aubio_notes, "rtviolin": transcribe}
-        figures = {
-            name: take_figures(corpus, listen) | single_figures(corpus, listen) for name, listen in listeners.items()
-        }
-        print_table(figures)
-        print_table(speed(corpus))
+def with_a_score(corpus):
+    """The chorales and the quartet, whose starts were labelled by people."""
+    delays_ms = {"no score": [], "with the score": []}
+    for take in rows(corpus / "takes.csv"):
+        if take["group"] in ("chorale", "quartet"):
+            labels, sound = numbers(corpus / take["notes"]), read_mono(corpus / take["audio"])
+            score = replace(rtviolin.load_score(corpus / take["score"]), accompaniment=())
+            for delays, notes in zip(delays_ms.values(), (transcribe(*sound), transcribe(*sound, score)), strict=True):
+                delays += [1e3 * (notes[j].sent - labels[i, 0]) for i, j in pair(labels, notes, 0.1).items()]
+    return {name: {"delay median": np.median(ms), "delay p90": np.percentile(ms, 90)} for name, ms in delays_ms.items()}
 
 
 if __name__ == "__main__":
-    main()
+    tables = {"caution": caution_curve, "score": with_a_score, "speed": speed}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("table", choices=tables)
+    arguments = parser.parse_args()
+    print_table(tables[arguments.table](arguments.corpus))

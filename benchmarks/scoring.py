@@ -11,7 +11,7 @@ from rtviolin_engine.pitch import to_hz
 from training.corpus import numbers, read_mono, rows
 
 BLOCK_SAMPLES = 128
-TOLERANCE_SECONDS = {"chorale": 0.05, "accompanied": 0.05, "etude": 0.1, "bach": 0.1}
+TOLERANCE_SECONDS = {"chorale": 0.05, "accompanied": 0.05, "quartet": 0.05, "etude": 0.1, "caprice": 0.1, "bach": 0.1}
 ETUDE_EDGE_SECONDS = 0.15  # the clips cut through notes at both ends
 
 
@@ -80,7 +80,7 @@ def take_figures(corpus, listen=transcribe, keep=lambda take: True):
         notes = listen(
             samples, rate_hz, rtviolin.load_score(corpus / take["score"], 1) if group == "accompanied" else None
         )
-        edge = ETUDE_EDGE_SECONDS if group == "etude" else -1
+        edge = ETUDE_EDGE_SECONDS if group in ("etude", "caprice") else -1
         counted = (labels[:, 0] > edge) & (labels[:, 0] < len(samples) / rate_hz - edge)
         pairs = pair(labels, notes, TOLERANCE_SECONDS[group])
         found = {i: j for i, j in pairs.items() if counted[i]}

@@ -11,13 +11,59 @@ import numpy as np
 from scipy.signal import ShortTimeFFT
 
 from rtviolin_engine.framing import BIN_HZ, FRAME_SAMPLES, HOP_SAMPLES, RATE_HZ
+from rtviolin_engine.kernels import kernel
 from rtviolin_engine.notes.settings import TrackerSettings
-from rtviolin_engine.notes.tracker import TRACKED_BINS, NoteTracker
+from rtviolin_engine.notes.tracker import _LOWEST_BIN, GUARD, TRACKED_BINS, NoteTracker, _cut
 from rtviolin_engine.pitch import to_hz, to_pitch
 from rtviolin_engine.synthesis import Tone, synthesise
 
 STARTS = {76: [0], 74: [1], 72: [2], 71: [3, 6], 69: [4, 6], 67: [5]}
 AGREEING_FRAMES = 5
+VOTING_PEAKS = 8
+LEAST_VOTE = 0.15
+LEAST_INTENSITY = 0.02  # T of equation 31
+
+
+@kernel
+def _vote(guard, lowest):
+    """Weighted GCD voting: each pair of peaks votes for its greatest common divisor, with its strength.
+
+    Returns the winner in hertz, and the share of the guard's power that lies in its partials.
+    """
+    places, heights = np.zeros(VOTING_PEAKS), np.zeros(VOTING_PEAKS)
+    for k in range(_LOWEST_BIN, TRACKED_BINS - 1):
+        before, at, after = guard[k - 1], guard[k], guard[k + 1]
+        if at > 0.04 and at > before > 0 and at >= after > 0 and at > heights.min():
+            weakest = heights.argmin()
+            places[weakest], heights[weakest] = k + (after - before) / (2 * (2 * at - before - after)), at
+    divisors, votes, count = np.zeros(VOTING_PEAKS**2), np.zeros(VOTING_PEAKS**2), 0
+    for i in range(VOTING_PEAKS):
+        for j in range(VOTING_PEAKS):
+            if 0 < places[i] <= places[j]:
+                for order in range(1, min(4, int(places[i] / lowest)) + 1):
+                    ratio = places[j] * order / places[i]
+                    if abs(ratio - round(ratio)) < 0.008 * ratio:
+                        divisors[count] = (places[i] + places[j]) / (order + round(ratio))
+                        votes[count] = heights[i] * heights[j] / order**2 * (0.5 if i == j else 1.0)
+                        count += 1
+                        break
+    winner, most = 0.0, 0.0
+    for i in range(count):
+        total = 0.0
+        for j in range(count):
+            if abs(divisors[j] / divisors[i] - 1) < 0.015:
+                total += votes[j]
+        if total > most:
+            winner, most = divisors[i], total
+    if winner == 0:
+        return 0.0, 0.0
+    return winner * BIN_HZ, _cut(guard, winner, 0.015, np.zeros(TRACKED_BINS)) ** 2
+
+
+def vote(tracker, lowest_hz):
+    """The fundamental of a note that is waiting in the guard template, or 0."""
+    hz, share = _vote(tracker.templates[GUARD], lowest_hz / BIN_HZ)
+    return hz if share * tracker.intensities[GUARD] ** 2 > LEAST_VOTE else 0.0
 
 
 def track(spectra):
@@ -25,10 +71,10 @@ def track(spectra):
     tracker, notes, numbers, votes = NoteTracker(4, TrackerSettings()), {}, count(), []
     for spectrum in spectra:
         tracker.process(spectrum)
-        for row in [row for row in notes if tracker.has_faded(row)]:
+        for row in [row for row in notes if tracker.intensities[row] < LEAST_INTENSITY]:
             tracker.remove(row)
             del notes[row]
-        votes = [*votes, hz][-AGREEING_FRAMES:] if (hz := tracker.vote(to_hz(54))) else []
+        votes = [*votes, hz][-AGREEING_FRAMES:] if (hz := vote(tracker, to_hz(54))) else []
         steady = len(votes) == AGREEING_FRAMES and max(votes) < 1.03 * min(votes)
         if steady and len(notes) < 4 and all(abs(hz / tracker.hz[row] - 1) > 0.04 for row in notes):
             notes[tracker.add(hz)], votes = next(numbers), []

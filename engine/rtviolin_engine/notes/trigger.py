@@ -31,7 +31,8 @@ class Trigger:
 
     def rest(self, pitch: int) -> None:
         """It has been announced by other means."""
-        self._urges[pitch - LOWEST_PITCH], self._resting_frames[pitch - LOWEST_PITCH] = (
+        column = pitch - LOWEST_PITCH
+        self._urges[column], self._resting_frames[column] = (
             0,
             4 * self._settings.resting_frames,
         )
