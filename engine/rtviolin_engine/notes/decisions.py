@@ -9,7 +9,7 @@ from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Change, Note, Reading, Voice
 from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
-from rtviolin_engine.notes.network import AGE, AGE_SECONDS, SOUNDING
+from rtviolin_engine.notes.network import SOUNDING
 from rtviolin_engine.notes.settings import DecisionSettings
 from rtviolin_engine.notes.trigger import Trigger
 
@@ -27,7 +27,7 @@ class NoteDecisions:
 
     def __init__(self, pitches: range, caution: float, settings: DecisionSettings) -> None:
         self._settings, self._pitches = settings, range(pitches.start, min(pitches.stop, LOWEST_PITCH + PITCHES))
-        self.trigger = Trigger(self._pitches, caution, settings)
+        self.trigger = Trigger(self._pitches, caution, settings.trigger)
         self._levels_db = deque([-120.0] * settings.slur_frames, settings.slur_frames)
         self._sounding: list[_Sounding] = []
         self._ids = count(1)
@@ -48,10 +48,7 @@ class NoteDecisions:
             patience = settings.tremolo_seconds if reading.note.id in tremolos else settings.ending_seconds
             if now - each.heard_seconds > patience or reading.fallen_db > settings.faded_db:
                 changes.append(self._end(each, each.heard_seconds))
-        starts = {
-            pitch: now - max(0.0, beliefs.item(AGE, pitch - LOWEST_PITCH) * AGE_SECONDS - settings.speaking_seconds)
-            for pitch in self.trigger.process(beliefs, [each.voice.pitch for each in self._sounding])
-        }
+        starts = self.trigger.process(beliefs, [each.voice.pitch for each in self._sounding], now)
         for lower in (note for note in doubled if not starts and note.pitch + 12 in self._pitches):
             self.trigger.rest(lower.pitch + 12)
             starts[lower.pitch + 12] = lower.start_seconds
@@ -60,7 +57,7 @@ class NoteDecisions:
             if same and same.voice.note.id in tremolos:
                 same.voice, same.heard_seconds = same.voice._replace(stroke_seconds=start), now
             else:
-                changes += self._begin(pitch, max(0.0, start), a4_hz, now)
+                changes += self._begin(pitch, start, a4_hz, now)
         return changes
 
     def flush(self, now: float) -> list[Change]:

@@ -19,8 +19,9 @@ class ChordTest(Protocol):
 @dataclass(slots=True)
 class _Looks:
     count: int = 0
-    suspicion: float = 0.0  # sums
+    log_suspicion: float = 0.0  # sums; in logarithms, so that a string which slips for a moment is no octave
     lead: float = 0.0
+    is_settled: bool = False
 
 
 class OctaveCheck:
@@ -45,20 +46,23 @@ class OctaveCheck:
             if reading.frames == 1:
                 self._looks = {each.note.id: self._looks.get(each.note.id, _Looks()) for each in readings}
             elif any(other.pitch == upper for other in readings):
-                self._last_seconds = note.start_seconds
-            elif self._has_passed(reading, beliefs.item(SOUNDING, upper - LOWEST_PITCH), magnitudes):
+                self._last_seconds, self._looks[note.id].is_settled = note.start_seconds, True
+            elif not self._looks[note.id].is_settled and self._has_passed(
+                reading, beliefs.item(SOUNDING, upper - LOWEST_PITCH), magnitudes
+            ):
+                self._looks[note.id].is_settled = True
                 found.append(note)
         return found
 
     def _has_passed(self, reading: Reading, suspicion: float, magnitudes: Array) -> bool:
         settings, looks, hz = self._settings, self._looks[reading.note.id], reading.hz
-        looks.count, looks.suspicion = looks.count + 1, looks.suspicion + suspicion
-        if looks.suspicion < settings.least_suspicion * looks.count:
+        looks.count, looks.log_suspicion = looks.count + 1, looks.log_suspicion + math.log(suspicion + 0.003)
+        if looks.log_suspicion < math.log(settings.least_suspicion) * looks.count:
             return False
         likelihood = self._chord_test.likelihood
         both = max(likelihood(magnitudes, [hz, 2 * hz * stretch]) for stretch in settings.stretches)
         looks.lead += both - likelihood(magnitudes, [hz])
-        log_odds = math.log(looks.suspicion / looks.count) + settings.whiteness_weight * looks.lead / looks.count
+        log_odds = (looks.log_suspicion + settings.whiteness_weight * looks.lead) / looks.count
         if reading.note.start_seconds - self._last_seconds < settings.passage_seconds:
             log_odds += settings.passage_log_odds
         return log_odds > settings.bar_log_odds + settings.haste_log_odds / looks.count

@@ -29,16 +29,26 @@ class NoteSettings:
 
 
 @dataclass(frozen=True)
-class DecisionSettings:
-    """Beliefs are the network's probabilities."""
+class TriggerSettings:
+    """Beliefs are the network's probabilities. Shares are of the time since the last note."""
 
     bar_log_odds: float = 0.8  # what an announcement needs at the default caution
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
     memory_seconds: float = 0.2  # over which hazards add up
-    repeat_weight: float = 1.0
-    unannounced_hazard: float = 0.15
-    resting_frames: int = 6
-    speaking_seconds: float = 0.024  # from a note's first trace to the start that a listener would mark
+    least_belief: float = 0.5
+    repeat_weight: float = 0.7  # of the hazard on a pitch that is sounding
+    unannounced_hazard: float = 0.2
+    waiting_share: float = 0.085
+    longest_wait_seconds: float = 0.08
+    resting_share: float = 0.3  # a start that falters for so long is still one note
+    resting_seconds: tuple[float, float] = (0.048, 0.18)
+    speaking_seconds: float = 0.014  # from a note's first trace to the start that a listener would mark,
+    speaking_share: float = 0.25  # and the share of the wait that slow notes take besides
+
+
+@dataclass(frozen=True)
+class DecisionSettings:
+    trigger: TriggerSettings = TriggerSettings()
     chord_seconds: float = 0.02
     held_belief: float = 0.7
     ending_belief: float = 0.25
@@ -56,13 +66,13 @@ class DecisionSettings:
 @dataclass(frozen=True)
 class OctaveSettings:
     last_frame: int = 25
-    least_suspicion: float = 0.008  # below it the whiteness test is not worth its time
+    least_suspicion: float = 0.006  # below it the whiteness test is not worth its time
     stretches: tuple[float, ...] = (0.985, 1.0, 1.015)  # real octaves are never pure
-    whiteness_weight: float = 15.0
-    bar_log_odds: float = -0.8
-    haste_log_odds: float = 4.0  # more at the first look, half of that at the second
+    whiteness_weight: float = 7.0
+    bar_log_odds: float = -0.95
+    haste_log_odds: float = 2.5  # more at the first look, half of that at the second
     passage_seconds: float = 2.0
-    passage_log_odds: float = 1.5
+    passage_log_odds: float = 3.0
 
 
 @dataclass(frozen=True)

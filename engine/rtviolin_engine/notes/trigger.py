@@ -7,70 +7,84 @@ import numpy as np
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
-from rtviolin_engine.notes.network import ANNOUNCE, SOUNDING
-from rtviolin_engine.notes.settings import DecisionSettings
+from rtviolin_engine.notes.network import AGE, AGE_SECONDS, ANNOUNCE, SOUNDING
+from rtviolin_engine.notes.settings import TriggerSettings
 
 
 class Trigger:
-    """A pitch is announced once the probability that it should have been passes the bar that `caution` sets."""
+    """A pitch is announced once the probability that it should have been passes the bar that `caution` sets.
 
-    def __init__(self, pitches: range, caution: float, settings: DecisionSettings) -> None:
+    Where the music leaves time, it must also have lasted a share of the time since the last note.
+    """
+
+    def __init__(self, pitches: range, caution: float, settings: TriggerSettings) -> None:
         self._settings, self._first, self._end = settings, pitches.start - LOWEST_PITCH, pitches.stop - LOWEST_PITCH
-        self.set_caution(caution)
         self._keep = math.exp(-HOP_SECONDS / settings.memory_seconds)
         self._urges, self._taken = np.zeros(PITCHES), np.zeros(PITCHES, np.bool_)
         self._resting_frames, self._fired = np.zeros((2, PITCHES), np.int64)
         self._pitches: list[int] = []
+        self.set_caution(caution)
+        self.reset()
 
     def set_caution(self, caution: float) -> None:
         settings = self._settings
         self._bar = math.log1p(math.exp(settings.bar_log_odds + (caution - 0.5) * settings.caution_log_odds))
+        self._patience = min(1.0, 2 * caution)
 
     def reset(self) -> None:
         self._urges[:] = self._resting_frames[:] = 0
+        self._last_seconds = -math.inf
 
     def rest(self, pitch: int) -> None:
         """It has been announced by other means."""
-        column = pitch - LOWEST_PITCH
-        self._urges[column], self._resting_frames[column] = (
-            0,
-            4 * self._settings.resting_frames,
-        )
+        self._urges[pitch - LOWEST_PITCH] = 0
+        self._resting_frames[pitch - LOWEST_PITCH] = self._settings.resting_seconds[1] / HOP_SECONDS
 
-    def process(self, beliefs: Array, sounding_pitches: list[int]) -> list[int]:
-        """The pitches to announce, from the lowest up."""
+    def process(self, beliefs: Array, sounding_pitches: list[int], now: float) -> dict[int, float]:
+        """The pitches to announce, from the lowest up, and when each began."""
         if sounding_pitches != self._pitches:
             self._pitches, self._taken[:] = sounding_pitches, False
             self._taken[[pitch - LOWEST_PITCH for pitch in sounding_pitches]] = True
-        settings = self._settings
+        settings, since_seconds = self._settings, now - self._last_seconds
+        wait_seconds = self._patience * min(settings.longest_wait_seconds, settings.waiting_share * since_seconds)
         found = _accumulate(
-            beliefs, self._first, self._end, self._taken, self._bar, self._keep, settings.repeat_weight,
-            settings.unannounced_hazard, settings.resting_frames, self._urges, self._resting_frames, self._fired,
+            beliefs, self._first, self._end, self._taken, self._bar, self._keep, wait_seconds / AGE_SECONDS,
+            settings.least_belief, settings.repeat_weight, settings.unannounced_hazard,
+            self._urges, self._resting_frames, self._fired,
         )  # fmt: skip
-        return self._fired[:found].tolist() if found else []
+        if not found:
+            return {}
+        (least, most), columns = settings.resting_seconds, self._fired[:found]
+        rest_seconds = min(max(settings.resting_share * since_seconds, least), most) if sounding_pitches else least
+        self._resting_frames[columns], self._last_seconds = round(rest_seconds / HOP_SECONDS), now
+        speaking_seconds = settings.speaking_seconds + settings.speaking_share * wait_seconds
+        ages_seconds = np.maximum(beliefs[AGE, columns] * AGE_SECONDS - speaking_seconds, 0).tolist()
+        return {c + LOWEST_PITCH: max(0.0, now - age) for c, age in zip(columns.tolist(), ages_seconds, strict=True)}
 
 
 @kernel
 def _accumulate(
-    beliefs: Array, first: int, end: int, taken: Array, bar: float, keep: float, repeat_weight: float,
-    unannounced: float, rest: int, urges: Array, resting: Array, fired: Array,
+    beliefs: Array, first: int, end: int, taken: Array, bar: float, keep: float, least_age: float, least_belief: float,
+    repeat_weight: float, unannounced: float, urges: Array, resting: Array, fired: Array,
 ) -> int:  # fmt: skip
-    """An urge is −log of the probability of no announcement so far. Returns how many pitches passed the bar."""
+    """An urge is −log of the probability of no announcement so far. Returns how many pitches are due."""
     for column in range(first, end):
-        hazard = beliefs[ANNOUNCE, column]
+        hazard, sounding = beliefs[ANNOUNCE, column], beliefs[SOUNDING, column]
         if resting[column]:  # until its hazard has fallen, it is still the same announcement
             resting[column] = max(resting[column] - 1, int(hazard > 0.1))
-            continue
-        urge = -math.log(1.0001 - hazard) if hazard > 1e-3 else 0.0
-        if taken[column]:
-            urge *= repeat_weight
-        else:  # a note whose start was masked begins late
-            urge += unannounced * max(0.0, 5 * beliefs[SOUNDING, column] - 4)
-        urges[column] = keep * urges[column] + urge + 1e-9
+        elif urges[column] > bar and sounding < least_belief:
+            urges[column] = 0.0
+        else:
+            urges[column] *= keep if urges[column] < bar else 1.0
+            urge = -math.log(1.0001 - hazard) if hazard > 1e-3 else 1e-9
+            urges[column] += repeat_weight * urge if taken[column] else urge
+            if not (taken[column] or taken[max(0, column - 12)]):  # a note whose start was masked begins late
+                urges[column] += unannounced * max(0.0, 5 * sounding - 4)
     found = 0
     for column in range(first, end):
-        near = urges[max(0, column - 1) : column + 2]
-        if urges[column] > bar and urges[column] == near.max():
-            near[:], resting[column], fired[found] = 0.0, rest, column + LOWEST_PITCH
-            found += 1
+        if urges[column] > bar and beliefs[AGE, column] >= least_age:
+            near = slice(max(0, column - 1), column + 2)
+            if urges[column] == urges[near].max() and beliefs[SOUNDING, column] >= least_belief:
+                urges[near], fired[found] = 0.0, column
+                found += 1
     return found
