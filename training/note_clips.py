@@ -37,6 +37,9 @@ def load_takes(corpus):
 
 
 class ClipMaker:
+    scenes = (("solo", 0.39), ("lesson", 0.27), ("accompanied", 0.13), ("no violin", 0.16), ("anything", 0.05))
+    neighbours_db = (-30, -14)
+
     def __init__(self, corpus):
         self.samples, self.takes, self.others = load_samples(corpus), load_takes(corpus), Others(corpus)
         self.rooms = rooms.measured(corpus)
@@ -52,8 +55,7 @@ class ClipMaker:
         """Planes (frame, plane, semitone), targets (frame, row, pitch) and company (frame, kind), all in bytes."""
         random = np.random.default_rng(seed)
         detune = float(np.clip(random.normal(0, 0.11), -0.3, 0.3))
-        scenes = {"solo": 0.39, "lesson": 0.27, "accompanied": 0.13, "no violin": 0.16, "anything": 0.05}
-        scene = random.choice(list(scenes), p=list(scenes.values()))
+        scene = random.choice([name for name, _ in self.scenes], p=[share for _, share in self.scenes])
         sound, notes, wet_share = self._soloist(random, scene, detune)
         level, band, entries = rooms.rms(sound), [], {"violin": notes[0].start} if notes else {}
         if scene == "accompanied" and notes:
@@ -67,7 +69,7 @@ class ClipMaker:
             sound = _mix(
                 sound,
                 rooms.through(far, rooms.room(random, random.uniform(0.3, 1.2), random.uniform(-9, 0))),
-                level * rooms.gain(random.uniform(-30, -14)),
+                level * rooms.gain(random.uniform(*self.neighbours_db)),
             )
         elif scene in ("lesson", "no violin"):
             odds = [0.33, 0.07, 0.43, 0.09, 0.08] if notes else [0.22, 0.22, 0.25, 0.19, 0.12]

@@ -7,6 +7,7 @@ Stopped and started again, it goes on from its last checkpoint there.
 import argparse
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -16,10 +17,24 @@ from torch.nn import functional
 from rtviolin_engine.notes.features import PITCHES, TAPS
 from rtviolin_engine.notes.network import AGE, ANNOUNCE, BAND_STARTS, BEGINNING, SOUNDING
 from training.corpus import save_model
+from training.drills import Drills
 from training.note_clips import ClipMaker
 from training.note_network import Network, gather
 from training.note_targets import FRAMES, HURRY, LONGEST_WINDOW, UNKNOWN, WINDOW
 
+
+class Stage(NamedTuple):
+    maker: type[ClipMaker]
+    files: range  # that it renders; each holds 13 minutes of sound and takes 370 MB
+    drawn: list[int]  # that it learns from
+    steps: int
+    rate: float
+
+
+STAGES = (
+    Stage(ClipMaker, range(28), [*range(28)], 16000, 4e-3),
+    Stage(Drills, range(28, 35), [*range(28), *range(28, 35), *range(28, 35)], 4000, 1.6e-3),
+)
 CLIPS_IN_A_FILE = 100
 PARTS = ("planes", "targets", "company")
 STREAMS, CHUNK_FRAMES = 8, 120  # each stream reads a clip chunk by chunk, and keeps its memories between them
@@ -73,7 +88,7 @@ class Streams:
     """Staggered, so that every batch holds beginnings, middles and ends of clips."""
 
     def __init__(self, work, files, seed):
-        self._files = [[np.load(work / f"{number}.{part}.npy", "r") for part in PARTS] for number in range(files)]
+        self._files = [[np.load(work / f"{number}.{part}.npy", "r") for part in PARTS] for number in files]
         self._random, self._clips = np.random.default_rng(seed), [None] * STREAMS
         self._chunks = [CHUNKS] * STREAMS
         self.taps = torch.zeros(len(TAPS), CHUNK_FRAMES, STREAMS, PITCHES, dtype=torch.bfloat16)
@@ -104,19 +119,16 @@ class Streams:
             memory[:, stream] = 0
 
 
-def fit(arguments):
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    torch.manual_seed(arguments.seed)
-    model, checkpoint, done = Network(), arguments.work / "checkpoint.pt", 0
+def fit(work, seed, number, stage, model):
+    checkpoint, done = work / f"checkpoint-{number}.pt", 0
     optimiser = SOAP(model.parameters(), betas=(0.95, 0.99), weight_decay=0.01, precondition_frequency=20)
     if checkpoint.exists():
         model, optimiser, done = torch.load(checkpoint, weights_only=False)
     running, began = np.zeros(7), time.monotonic()
-    for step in range(done, arguments.steps):
+    for step in range(done, stage.steps):
         if step % CHECKPOINT_STEPS == 0:
-            streams = Streams(arguments.work, arguments.files, [arguments.seed, step])
-        optimiser.param_groups[0]["lr"] = arguments.rate * min((step + 1) / 100, 1, 1.6 * (1 - step / arguments.steps))
+            streams = Streams(work, stage.drawn, [seed, step + 100000 * number])
+        optimiser.param_groups[0]["lr"] = stage.rate * min((step + 1) / 100, 1, 1.6 * (1 - step / stage.steps))
         logits, company = model(streams.taps, streams.bands, streams.memories)
         logits = logits.unbind()
         hazards = torch.cat([streams.hazards, logits[ANNOUNCE]])
@@ -139,18 +151,16 @@ def fit(arguments):
             running[:] = 0
             torch.save((model, optimiser, step + 1), checkpoint.with_suffix(".new"))
             checkpoint.with_suffix(".new").replace(checkpoint)
-            np.savez(arguments.work / "notes.npz", **model.weights())
-    save_model("notes", **model.weights())
+    return model
 
 
-def render(arguments):
-    arguments.work.mkdir(parents=True, exist_ok=True)
-    missing = [n for n in range(arguments.files) if not (arguments.work / f"{n}.{PARTS[-1]}.npy").exists()]
-    maker = ClipMaker(arguments.corpus) if missing else None
+def render(corpus, work, seed, stage):
+    missing = [number for number in stage.files if not (work / f"{number}.{PARTS[-1]}.npy").exists()]
+    maker = stage.maker(corpus) if missing else None
     for number in missing:
-        clips = [maker.make([arguments.seed, number, clip]) for clip in range(CLIPS_IN_A_FILE)]
+        clips = [maker.make([seed, number, clip]) for clip in range(CLIPS_IN_A_FILE)]
         for part, arrays in zip(PARTS, zip(*clips, strict=True), strict=True):
-            np.save(arguments.work / f"{number}.{part}.npy", arrays)
+            np.save(work / f"{number}.{part}.npy", arrays)
         print(f"file {number}", flush=True)
 
 
@@ -158,13 +168,17 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("work", type=Path)
-    parser.add_argument("--files", type=int, default=28, help="each holds 13 minutes of sound and takes 350 MB")
-    parser.add_argument("--steps", type=int, default=16000)
-    parser.add_argument("--rate", type=float, default=4e-3)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    render(arguments)
-    fit(arguments)
+    arguments.work.mkdir(parents=True, exist_ok=True)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    torch.manual_seed(arguments.seed)
+    model = Network()
+    for number, stage in enumerate(STAGES):
+        render(arguments.corpus, arguments.work, arguments.seed, stage)
+        model = fit(arguments.work, arguments.seed, number, stage, model)
+    save_model("notes", **model.weights())
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ def _pitches(random, shape, centre, count):
             step += direction * random.choice([0, 1, 2, 3, 4, 7], p=[0.1, 0.66, 0.13, 0.05, 0.03, 0.03])
 
 
-def _line(random, start, centre, slow):
+def line(random, start, centre, slow):
     bowing = random.choice(list(BOWINGS), p=list(BOWINGS.values()))
     shape = random.choice(["steps", "leaps", "repeats", "trill"], p=[0.53, 0.3, 0.12, 0.05])
     beat = log_uniform(random, 0.3, 1.1) if slow else log_uniform(random, 0.075, 0.5)
@@ -85,7 +85,7 @@ def _line(random, start, centre, slow):
     return notes, start
 
 
-def _glissando(random, start, centre):
+def glissando(random, start, centre):
     pitch, semitones = int(np.clip(centre, 62, 92)), random.choice([-1, 1]) * random.integers(2, 10)
     wait, seconds = (
         random.choice([0, random.uniform(0.1, 0.5)]),
@@ -137,7 +137,7 @@ def _add_stops(random, line):
     return line + added
 
 
-def _add_parallels(random, line):
+def add_parallels(random, line):
     """The whole line in octaves, thirds, sixths or tenths."""
     intervals = random.choice([(12, 12), (3, 4), (8, 9), (15, 16)], p=[0.65, 0.17, 0.14, 0.04])
     if line[0].pitch > 64 and min(note.pitch for note in line) > 61 and random.random() < 0.5:
@@ -157,7 +157,7 @@ def _add_parallels(random, line):
     ]
 
 
-def _add_drone(random, line):
+def add_drone(random, line):
     """One note held, often an open string, while the line moves beside it."""
     pitches = [note.pitch for note in line]
     near = [p for p in range(max(55, min(pitches) - 9), max(pitches) + 8) if min(abs(p - q) for q in pitches) > 1]
@@ -173,12 +173,12 @@ def compose(random, seconds, slow=False):
     centre = random.choice([random.normal(72, 7), random.uniform(50, 106)], p=[0.75, 0.25])
     while now < seconds:
         if random.random() < 0.05:
-            line, now = _glissando(random, now, centre)
+            phrase, now = glissando(random, now, centre)
         else:
-            line, now = _line(random, now, centre + random.normal(0, 4), slow or random.random() < 0.3)
-            doubling = random.choice([None, _add_stops, _add_parallels, _add_drone], p=[0.64, 0.14, 0.14, 0.08])
-            line = doubling(random, line) if doubling else line
-        notes += line
+            phrase, now = line(random, now, centre + random.normal(0, 4), slow or random.random() < 0.3)
+            doubling = random.choice([None, _add_stops, add_parallels, add_drone], p=[0.64, 0.14, 0.14, 0.08])
+            phrase = doubling(random, phrase) if doubling else phrase
+        notes += phrase
         now += random.choice([0.03, random.uniform(0.05, 0.4), random.uniform(0.3, 2.2)], p=[0.55, 0.27, 0.18])
     return sorted((note for note in notes if note.start < seconds - 0.05), key=lambda note: note.start)
 

@@ -41,6 +41,7 @@ class Reading(NamedTuple):
     fallen_db: float  # from its peak
     share: float  # of the frame's power
     brightness: float
+    is_gliding: bool = False  # slowly and in one direction: neither a finger's step nor vibrato
 
 
 @dataclass(frozen=True, slots=True)

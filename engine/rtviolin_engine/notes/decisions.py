@@ -68,12 +68,14 @@ class NoteDecisions:
     def _follow(self, each: _Sounding, beliefs: Array, reading: Reading, now: float) -> None:
         settings, voice = self._settings, each.voice
         each.belief = beliefs.item(SOUNDING, voice.pitch - LOWEST_PITCH)
-        reached = voice.note.pitch + round(reading.cents / 100)
-        if abs(reached - voice.pitch) == 1 and reached in self._pitches:  # it moves on unannounced: a slide
-            there = beliefs.item(SOUNDING, reached - LOWEST_PITCH)
-            if there > each.belief and all(other.voice.pitch != reached for other in self._sounding):
+        if reading.is_gliding:  # the note goes with the finger, and the semitones on its way are no notes
+            near = [pitch for pitch in range(voice.pitch - 1, voice.pitch + 2) if pitch in self._pitches]
+            each.belief = sum(beliefs.item(SOUNDING, pitch - LOWEST_PITCH) for pitch in near)
+            self.trigger.calm(near)
+            reached = voice.note.pitch + round(reading.cents / 100)
+            is_free = reached in near and all(other.voice.pitch != reached for other in self._sounding)
+            if is_free and beliefs.item(SOUNDING, reached - LOWEST_PITCH) > each.belief / 2:
                 each.voice = voice._replace(pitch=reached)
-            each.belief += there
         # Beside another note the network is unsure, and the tracker's level vouches for this one.
         least = settings.tracked_belief if len(self._sounding) > 1 else settings.ending_belief
         if each.belief > (settings.fading_belief if reading.fallen_db > settings.fading_db else least):

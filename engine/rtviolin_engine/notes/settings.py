@@ -40,10 +40,11 @@ class TriggerSettings:
     unannounced_hazard: float = 0.2
     waiting_share: float = 0.085
     longest_wait_seconds: float = 0.08
+    shortest_seconds: float = 0.06
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
     speaking_seconds: float = 0.014  # from a note's first trace to the start that a listener would mark,
-    speaking_share: float = 0.25  # and the share of the wait that slow notes take besides
+    speaking_share: float = 0.15  # and the share of the wait that slow notes take besides
 
 
 @dataclass(frozen=True)

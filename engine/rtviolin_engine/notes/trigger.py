@@ -29,7 +29,7 @@ class Trigger:
     def set_caution(self, caution: float) -> None:
         settings = self._settings
         self._bar = math.log1p(math.exp(settings.bar_log_odds + (caution - 0.5) * settings.caution_log_odds))
-        self._patience = min(1.0, 2 * caution)
+        self._patience = min(2 * caution, 0.75 + caution / 2)
 
     def reset(self) -> None:
         self._urges[:] = self._resting_frames[:] = 0
@@ -40,6 +40,10 @@ class Trigger:
         self._urges[pitch - LOWEST_PITCH] = 0
         self._resting_frames[pitch - LOWEST_PITCH] = self._settings.resting_seconds[1] / HOP_SECONDS
 
+    def calm(self, pitches: list[int]) -> None:
+        """Forget what has spoken for them so far."""
+        self._urges[pitches[0] - LOWEST_PITCH : pitches[-1] + 1 - LOWEST_PITCH] = 0
+
     def process(self, beliefs: Array, sounding_pitches: list[int], now: float) -> dict[int, float]:
         """The pitches to announce, from the lowest up, and when each began."""
         if sounding_pitches != self._pitches:
@@ -49,7 +53,8 @@ class Trigger:
         wait_seconds = self._patience * min(settings.longest_wait_seconds, settings.waiting_share * since_seconds)
         found = _accumulate(
             beliefs, self._first, self._end, self._taken, self._bar, self._keep, wait_seconds / AGE_SECONDS,
-            settings.least_belief, settings.repeat_weight, settings.unannounced_hazard,
+            settings.shortest_seconds / AGE_SECONDS, settings.least_belief, settings.repeat_weight,
+            settings.unannounced_hazard,
             self._urges, self._resting_frames, self._fired,
         )  # fmt: skip
         if not found:
@@ -64,16 +69,14 @@ class Trigger:
 
 @kernel
 def _accumulate(
-    beliefs: Array, first: int, end: int, taken: Array, bar: float, keep: float, least_age: float, least_belief: float,
-    repeat_weight: float, unannounced: float, urges: Array, resting: Array, fired: Array,
+    beliefs: Array, first: int, end: int, taken: Array, bar: float, keep: float, least_age: float, short_age: float,
+    least_belief: float, repeat_weight: float, unannounced: float, urges: Array, resting: Array, fired: Array,
 ) -> int:  # fmt: skip
     """An urge is −log of the probability of no announcement so far. Returns how many pitches are due."""
     for column in range(first, end):
         hazard, sounding = beliefs[ANNOUNCE, column], beliefs[SOUNDING, column]
         if resting[column]:  # until its hazard has fallen, it is still the same announcement
             resting[column] = max(resting[column] - 1, int(hazard > 0.1))
-        elif urges[column] > bar and sounding < least_belief:
-            urges[column] = 0.0
         else:
             urges[column] *= keep if urges[column] < bar else 1.0
             urge = -math.log(1.0001 - hazard) if hazard > 1e-3 else 1e-9
@@ -82,9 +85,15 @@ def _accumulate(
                 urges[column] += unannounced * max(0.0, 5 * sounding - 4)
     found = 0
     for column in range(first, end):
-        if urges[column] > bar and beliefs[AGE, column] >= least_age:
-            near = slice(max(0, column - 1), column + 2)
-            if urges[column] == urges[near].max() and beliefs[SOUNDING, column] >= least_belief:
-                urges[near], fired[found] = 0.0, column
-                found += 1
+        near = slice(max(0, column - 1), column + 2)
+        if urges[column] <= bar or urges[column] < urges[near].max():
+            continue
+        if beliefs[SOUNDING, column] >= least_belief:
+            is_due = beliefs[AGE, column] >= least_age
+        else:  # it has gone while it waited, which only the first note of a run does
+            is_due = beliefs[AGE, column] >= short_age and beliefs[SOUNDING].max() > beliefs[SOUNDING, column] > 0.02
+            urges[column] = 0.0
+        if is_due:
+            urges[near], fired[found] = 0.0, column
+            found += 1
     return found

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
@@ -17,6 +18,7 @@ from rtviolin_engine.timbre.settings import YOUNG_FRAMES, MeterSettings
 
 _MEDIUM_LOBE_SCALE = 2.0
 _MOST_OTHERS = 12
+_GLIDE_STEP_FRAMES = 3
 
 
 @dataclass(slots=True, eq=False)
@@ -61,7 +63,7 @@ class ExpressionMeter:
             track.cents.append(cents := 1200 * math.log2(harmonics.hz / to_hz(note.pitch, note.a4_hz)))
             fallen_db = 0.0 if accompaniment_hz else track.peak_db - own_db  # under a band it is not known well enough
             measures = harmonics.hz, cents, own_db, fallen_db, harmonics.share, harmonics.brightness
-            readings.append(Reading(*voice, track.frames, *measures))
+            readings.append(Reading(*voice, track.frames, *measures, self._is_gliding(track)))
         return readings
 
     def end(self, note: Note) -> None:
@@ -91,6 +93,14 @@ class ExpressionMeter:
         track = _Track(note, self._tracker.add(hz), Harmonics(hz), self._was_on_its_way(note))
         self._newest = self._tracks[note.id] = track
         return track
+
+    def _is_gliding(self, track: _Track) -> bool:
+        settings, cents = self._settings, track.cents
+        if track.frames <= settings.glide_frames or abs(cents[-1]) < settings.left_cents:
+            return False
+        points = [cents[-1 - back] for back in range(settings.glide_frames, -1, -_GLIDE_STEP_FRAMES)]
+        direction, (slowest, fastest) = math.copysign(1, points[-1] - points[0]), settings.glide_cents_per_frame
+        return all(slowest < direction * (b - a) / _GLIDE_STEP_FRAMES < fastest for a, b in pairwise(points))
 
     def _was_on_its_way(self, note: Note) -> bool:
         """The last note had been moving here for some frames, so the finger stayed on the string."""

@@ -8,6 +8,9 @@ YOUNG_FRAMES = 5  # until then the longest window still holds mostly the note be
 @dataclass(frozen=True)
 class MeterSettings:
     slide_cents: float = 60.0
+    glide_frames: int = 12
+    glide_cents_per_frame: tuple[float, float] = (0.2, 16.0)
+    left_cents: float = 35.0  # from its pitch, before it counts as gliding
     most_rise_db: float = 6.0
 
 
