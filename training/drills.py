@@ -49,9 +49,10 @@ def _long_notes(random, now):
 class Drills(ClipMaker):
     scenes = (("solo", 0.56), ("lesson", 0.2), ("no violin", 0.17), ("anything", 0.07))
     neighbours_db = (-24, -11)
+    hinted_share, wrong_shares = 0.45, (0.15, 0.4, 0.6)
 
     def _soloist(self, random, scene, detune):
-        if scene in ("no violin", "anything") or random.random() < 0.15:
+        if scene in ("no violin", "anything") or random.random() < 0.25:
             return super()._soloist(random, scene, detune)
         if scene == "solo" and random.random() < 0.2:
             return self._plain(random, detune)

@@ -39,6 +39,7 @@ def load_takes(corpus):
 class ClipMaker:
     scenes = (("solo", 0.39), ("lesson", 0.27), ("accompanied", 0.13), ("no violin", 0.16), ("anything", 0.05))
     neighbours_db = (-30, -14)
+    hinted_share, wrong_shares = 0.22, (0.01, 0.04, 0.15)
 
     def __init__(self, corpus):
         self.samples, self.takes, self.others = load_samples(corpus), load_takes(corpus), Others(corpus)
@@ -84,10 +85,10 @@ class ClipMaker:
             sound = rooms.record(random, sound)
         planes = features_of(sound)
         planes[:, f.ANYTHING_PLANE] = 255 * (scene == "anything")
-        if notes and (band or random.random() < 0.22):
-            add_hints(random, planes, notes, band)
+        if notes and (band or random.random() < self.hinted_share):
+            add_hints(random, planes, notes, band, self.wrong_shares)
         elif not notes and random.random() < 0.3:  # a score is open, and the player is not playing it
-            add_hints(random, planes, compose(random, 1.5)[:1], [])
+            add_hints(random, planes, compose(random, 1.5)[:1], [], self.wrong_shares)
         company = _company(entries) if scene in ("solo", "lesson", "no violin") else _company({}) | UNKNOWN
         return planes, targets_for(notes), company
 

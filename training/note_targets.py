@@ -81,11 +81,11 @@ def _add_window(targets, note, notes):
     targets[last - 1, WINDOW:, column] = last - first, AFTER_PAUSE if paused else QUICK if quick else SLOW
 
 
-def add_hints(random, planes, notes, others):
+def add_hints(random, planes, notes, others, wrong_shares):
     """The hints of a follower that is late, early or lost, reading a score that has wrong notes in it."""
     planes[:, f.SCORE_PLANE] = round(255 * (f.ACCOMPANIED_SCORE if others else f.SOLO_SCORE))
     lost = random.random() < (0.03 if others else 0.15)
-    wrong_share = 0.8 if lost else random.choice([0.01, 0.04, 0.15])
+    wrong_share = 0.8 if lost else random.choice(wrong_shares)
     chords = []
     for note in notes:
         written = note.pitch + (

@@ -121,21 +121,25 @@ class Engine:
             events += self._begin(note, level_db, now) if seconds is None else ends[note.id]
         for each in readings:
             events.append(Expression(now, each.note.id, each.hz, each.cents, each.level_db, each.brightness))
+            self._interpreter.measure(each.note, each.cents)
             if each.frames == _LONG_NOTE_FRAMES:
                 self._tune_by(each.note, now, finished=False)
         events += self._technique.process(readings, planes, beliefs, level_db, now)
-        self._hear_strings(magnitudes[SYMMETRIC], accompaniment_hz, bool(changes))
+        busy = self._hear_strings(magnitudes[SYMMETRIC], accompaniment_hz, bool(changes)) or bool(changes)
         notes = [each.note for each in readings]
-        events += self._interpreter.process(beliefs, planes, level_db, notes, bool(changes), now)
+        events += self._interpreter.process(beliefs, planes, level_db, notes, busy, now)
 
-    def _hear_strings(self, magnitudes: Array, accompaniment_hz: list[float], busy: bool) -> None:
+    def _hear_strings(self, magnitudes: Array, accompaniment_hz: list[float], busy: bool) -> bool:
+        """Whether it gave a verdict, which is enough work for one frame."""
         for each in filter(self._strings.wants, self._readings):
             others = [other for other in self._readings if other is not each]
             own = self._meter.template_of(each.note) if others else magnitudes
             others_hz, partner = [other.hz for other in others] + accompaniment_hz, others[0].pitch if others else None
             self._strings.hear(each, self._technique.told(each.note), own, others_hz, partner)
-        for verdict in self._strings.process(magnitudes, self._readings, busy):
+        verdicts = self._strings.process(magnitudes, self._readings, busy)
+        for verdict in verdicts:
             self._interpreter.observe(*verdict)
+        return bool(verdicts)
 
     def _begin(self, note: Note, level_db: float, now: float) -> list[Event]:
         level_db = next((each.level_db for each in self._readings if each.note is note), level_db)

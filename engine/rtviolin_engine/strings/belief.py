@@ -67,22 +67,29 @@ def score_along(factor: Array, whitened: Array, direction: Array) -> float:
 
 
 @kernel
+def _combine(covariance: Array, places: Array, weights: Array, out: Array) -> None:
+    """The covariance of one value with the whole state."""
+    out[:] = 0.0
+    for a in range(len(places)):
+        row, weight = covariance[places[a]], weights[a]
+        for k in range(len(out) if weight else 0):
+            out[k] += weight * row[k]
+
+
+@kernel
 def _weigh(
     mean: Array, covariance: Array, values: Array, places: Array, weights: Array, noise: Array, degrees: float
 ) -> tuple[Array, Array, Array, float]:
-    count, width = places.shape
+    (count, width), shared = places.shape, np.zeros(len(mean))
     misses, factor, log_spread = values.copy(), np.zeros((count, count)), 0.0
     for i in range(count):
+        _combine(covariance, places[i], weights[i], shared)
         for a in range(width):
             misses[i] -= weights[i, a] * mean[places[i, a]]
         for j in range(i + 1):
             total = noise[i, j]
             for a in range(width):
-                if weights[i, a]:
-                    row, inner = covariance[places[i, a]], 0.0
-                    for b in range(width):
-                        inner += weights[j, b] * row[np.uint64(places[j, b])]
-                    total += weights[i, a] * inner
+                total += weights[j, a] * shared[np.uint64(places[j, a])]
             for k in range(j):
                 total -= factor[i, k] * factor[j, k]
             factor[i, j] = math.sqrt(max(total, 1e-9)) if i == j else total / factor[j, j]
@@ -97,15 +104,12 @@ def _weigh(
 def _learn(
     mean: Array, covariance: Array, places: Array, weights: Array, factor: Array, whitened: Array, degrees: float
 ) -> None:
-    (count, width), size, distance = places.shape, len(mean), 0.0
+    count, size, distance = len(places), len(mean), 0.0
     gains = np.zeros((count + 3, size))  # spare rows of zeros, so that they can be taken four at a time
     for i in range(count):
         distance += whitened[i] ** 2
         gain = gains[i]
-        for a in range(width):
-            row, weight = covariance[places[i, a]], weights[i, a]
-            for k in range(size):
-                gain[k] += weight * row[k]
+        _combine(covariance, places[i], weights[i], gain)
         for j in range(i):
             row, weight = gains[j], factor[i, j]
             for k in range(size):
