@@ -21,8 +21,12 @@ ANYTHING = Config(notes=NoteSettings(listen_for="anything"))
 def case(corpus, name, **arguments):
     """The notes that were heard, and the labels as (onset, pitch)."""
     path = corpus / "cases" / "sound" / name
-    labels = [(float(row["onset"]), int(row["pitch"])) for row in rows(path.with_suffix(".csv"))]
-    return notes_in(hear(*read_mono(path.with_suffix(".flac")), **arguments)), labels
+    labels = [
+        (float(row["onset"]), int(row["pitch"])) for row in rows(path.with_suffix(".csv")) if float(row["offset"]) > 0.1
+    ]
+    samples, rate_hz = read_mono(path.with_suffix(".flac"))
+    end_seconds = len(samples) / rate_hz - 0.15  # a note that the cut runs through has no label
+    return [note for note in notes_in(hear(samples, rate_hz, **arguments)) if note.on.time < end_seconds], labels
 
 
 def missed_and_extra(notes, labels, within_seconds=0.12):

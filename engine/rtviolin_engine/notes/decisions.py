@@ -21,6 +21,11 @@ class _Sounding:
     heard_seconds: float  # when it was last surely there
     belief: float = 1.0
 
+    @property
+    def claimed_pitch(self) -> int:
+        """A slide of just a semitone is a change of finger, and once it has settled, a new note."""
+        return self.voice.pitch if abs(self.voice.pitch - self.voice.note.pitch) > 1 else self.voice.note.pitch
+
 
 class NoteDecisions:
     """A note is never taken back."""
@@ -48,7 +53,7 @@ class NoteDecisions:
             patience = settings.tremolo_seconds if reading.note.id in tremolos else settings.ending_seconds
             if now - each.heard_seconds > patience or reading.fallen_db > settings.faded_db:
                 changes.append(self._end(each, each.heard_seconds))
-        starts = self.trigger.process(beliefs, [each.voice.pitch for each in self._sounding], now)
+        starts = self.trigger.process(beliefs, [each.claimed_pitch for each in self._sounding], now)
         for lower in (note for note in doubled if not starts and note.pitch + 12 in self._pitches):
             self.trigger.rest(lower.pitch + 12)
             starts[lower.pitch + 12] = lower.start_seconds

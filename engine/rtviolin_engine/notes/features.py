@@ -130,7 +130,7 @@ def _fill_spectra(
     now = np.float32(0.0)
     for k in range(int(150 / BIN_HZ), int(_TOP_HZ / BIN_HZ)):
         now = now if now > magnitudes[MEDIUM, k] else magnitudes[MEDIUM, k]
-    loudest = max(float(now), loudest * _RELEASE_PER_HOP, 1e-7)
+    loudest = max(float(now), loudest * _RELEASE_PER_HOP, 3e-6)
     scale, values = 20 / math.log(10) / _RANGE_DB, planes.ravel()[: 4 * len(bins)]
     for kind, row in enumerate((LONG, MEDIUM, SHORT, SURPRISE)):
         spectrum, peaks = magnitudes[row], values[kind * len(bins) :]

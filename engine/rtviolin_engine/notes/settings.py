@@ -38,9 +38,9 @@ class TriggerSettings:
     least_belief: float = 0.5
     repeat_weight: float = 0.7  # of the hazard on a pitch that is sounding
     unannounced_hazard: float = 0.2
-    waiting_share: float = 0.085
-    longest_wait_seconds: float = 0.08
-    shortest_seconds: float = 0.06
+    sure_bars: float = 5.0  # so far over the bar, it does not wait
+    waiting_share: float = 0.075
+    longest_wait_seconds: float = 0.09
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
     speaking_seconds: float = 0.014  # from a note's first trace to the start that a listener would mark,

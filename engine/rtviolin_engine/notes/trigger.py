@@ -14,7 +14,7 @@ from rtviolin_engine.notes.settings import TriggerSettings
 class Trigger:
     """A pitch is announced once the probability that it should have been passes the bar that `caution` sets.
 
-    Where the music leaves time, it must also have lasted a share of the time since the last note.
+    Unless that is as good as certain, it must also have lasted a share of the time since the last note.
     """
 
     def __init__(self, pitches: range, caution: float, settings: TriggerSettings) -> None:
@@ -53,7 +53,7 @@ class Trigger:
         wait_seconds = self._patience * min(settings.longest_wait_seconds, settings.waiting_share * since_seconds)
         found = _accumulate(
             beliefs, self._first, self._end, self._taken, self._bar, self._keep, wait_seconds / AGE_SECONDS,
-            settings.shortest_seconds / AGE_SECONDS, settings.least_belief, settings.repeat_weight,
+            settings.sure_bars, settings.least_belief, settings.repeat_weight,
             settings.unannounced_hazard,
             self._urges, self._resting_frames, self._fired,
         )  # fmt: skip
@@ -69,7 +69,7 @@ class Trigger:
 
 @kernel
 def _accumulate(
-    beliefs: Array, first: int, end: int, taken: Array, bar: float, keep: float, least_age: float, short_age: float,
+    beliefs: Array, first: int, end: int, taken: Array, bar: float, keep: float, least_age: float, sure: float,
     least_belief: float, repeat_weight: float, unannounced: float, urges: Array, resting: Array, fired: Array,
 ) -> int:  # fmt: skip
     """An urge is −log of the probability of no announcement so far. Returns how many pitches are due."""
@@ -88,12 +88,9 @@ def _accumulate(
         near = slice(max(0, column - 1), column + 2)
         if urges[column] <= bar or urges[column] < urges[near].max():
             continue
-        if beliefs[SOUNDING, column] >= least_belief:
-            is_due = beliefs[AGE, column] >= least_age
-        else:  # it has gone while it waited, which only the first note of a run does
-            is_due = beliefs[AGE, column] >= short_age and beliefs[SOUNDING].max() > beliefs[SOUNDING, column] > 0.02
+        if beliefs[SOUNDING, column] < least_belief:  # it has gone while it waited
             urges[column] = 0.0
-        if is_due:
+        elif beliefs[AGE, column] >= least_age or urges[column] > sure * bar:
             urges[near], fired[found] = 0.0, column
             found += 1
     return found
