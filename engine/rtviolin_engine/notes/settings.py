@@ -43,7 +43,7 @@ class TriggerSettings:
     longest_wait_seconds: float = 0.09
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
-    speaking_seconds: float = 0.014  # from a note's first trace to the start that a listener would mark,
+    speaking_seconds: float = 0.018  # from a note's first trace to the start that a listener would mark,
     speaking_share: float = 0.15  # and the share of the wait that slow notes take besides
 
 
@@ -56,8 +56,8 @@ class DecisionSettings:
     tracked_belief: float = 0.03
     ending_seconds: float = 0.052
     tremolo_seconds: float = 0.09  # the gaps between its strokes are not its end
-    fading_db: float = 8.0  # from here on it may be only the room,
-    fading_belief: float = 0.6  # and needs this much
+    fading_db: float = 9.0  # from here on it may be only the room,
+    fading_belief: float = 0.8  # and needs this much
     faded_db: float = 45.0
     slur_dip_db: float = 5.0
     slur_frames: int = 10

@@ -82,6 +82,9 @@ def _accumulate(
             urge = -math.log(1.0001 - hazard) if hazard > 1e-3 else 1e-9
             urges[column] += repeat_weight * urge if taken[column] else urge
             if not (taken[column] or taken[max(0, column - 12)]):  # a note whose start was masked begins late
+                for other in (max(0, column - 1), min(column + 1, PITCHES - 1)):  # between two semitones, they share it
+                    if not taken[other] and beliefs[SOUNDING, other] < beliefs[SOUNDING, column]:
+                        sounding = min(1.0, sounding + beliefs[SOUNDING, other])
                 urges[column] += unannounced * max(0.0, 5 * sounding - 4)
     found = 0
     for column in range(first, end):
