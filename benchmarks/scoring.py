@@ -11,7 +11,8 @@ from rtviolin_engine.pitch import to_hz
 from training.corpus import numbers, read_mono, rows
 
 BLOCK_SAMPLES = 128
-TOLERANCE_SECONDS = {"chorale": 0.05, "accompanied": 0.05, "quartet": 0.05, "etude": 0.1, "caprice": 0.1, "bach": 0.1}
+# The chorales' labels are often late.
+TOLERANCE_SECONDS = {"chorale": 0.1, "accompanied": 0.05, "quartet": 0.05, "etude": 0.1, "caprice": 0.1, "bach": 0.1}
 ETUDE_EDGE_SECONDS = 0.15  # the clips cut through notes at both ends
 
 

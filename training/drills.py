@@ -1,4 +1,4 @@
-"""Clips of what ordinary music has too little of, for the last stage of the note network's training."""
+"""Clips of what ordinary music has too little of, for the last stages of the note network's training."""
 
 from dataclasses import replace
 
@@ -6,6 +6,7 @@ import numpy as np
 from scipy.signal import butter, sosfilt
 
 from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.synthesis import Tone, synthesise
 from training import phrases, rooms
 from training.note_clips import LENGTH, ClipMaker
@@ -87,3 +88,30 @@ class Drills(ClipMaker):
         if random.random() < 0.4:
             sound = rooms.through(sound, rooms.sympathy(random, detune))
         return sound.astype(np.float32), notes, 0.3
+
+
+class Tones(ClipMaker):
+    """Steady tones that are switched on, and high plucks, beside the beeps that they must be told from."""
+
+    scenes = (("solo", 0.85), ("beeps", 0.15))
+    neighbours_db = (-120, -110)
+
+    def _soloist(self, random, scene, detune):
+        if scene == "beeps":
+            return rooms.beeps(random, LENGTH), [], 0.3
+        if random.random() < 0.25:
+            return self._singles(random, detune, False)
+        sound, notes = np.zeros(LENGTH + 2 * RATE_HZ, np.float32), []
+        partials, slope = random.choice([1, 2, 3, 8, 8, 40, 40]), random.choice([1, 1, random.uniform(0, 2)])
+        stride, ramp_seconds = random.choice([1, 1, 1, 2]), random.choice([1e-5, 1e-5, random.uniform(0.001, 0.02)])
+        now = random.choice([0, random.uniform(0, 0.6)])
+        while now < SECONDS - 0.3:
+            notes.append(note := Note(now, now + rooms.log_uniform(random, 0.16, 1.6), int(random.integers(50, 109))))
+            ages = np.arange(int((note.end - now) * RATE_HZ)) / RATE_HZ
+            vibrato = random.choice([0, 0, random.uniform(0, 0.45)]) * np.sin(random.uniform(27, 50) * ages)
+            hz = to_hz(note.pitch + np.clip(detune + random.normal(0, 0.12), -0.38, 0.38) + vibrato)
+            phase = (2 * np.pi * np.cumsum(hz) / RATE_HZ).astype(np.float32)
+            tone = sum(np.sin(k * phase) / k**slope for k in range(1, partials + 1, stride) if k * hz.max() < 12000)
+            sound[int(now * RATE_HZ) :][: len(ages)] = tone * np.minimum(1, np.minimum(ages, ages[::-1]) / ramp_seconds)
+            now = note.end + random.choice([0.03, random.uniform(0.05, 1.2)], p=[0.25, 0.75])
+        return sound[:LENGTH], notes, 0.0

@@ -17,7 +17,7 @@ from torch.nn import functional
 from rtviolin_engine.notes.features import PITCHES, TAPS
 from rtviolin_engine.notes.network import AGE, ANNOUNCE, BAND_STARTS, BEGINNING, SOUNDING
 from training.corpus import save_model
-from training.drills import Drills
+from training.drills import Drills, Tones
 from training.note_clips import ClipMaker
 from training.note_network import Network, gather
 from training.note_targets import FRAMES, HURRY, LONGEST_WINDOW, UNKNOWN, WINDOW
@@ -34,6 +34,7 @@ class Stage(NamedTuple):
 STAGES = (
     Stage(ClipMaker, range(28), [*range(28)], 16000, 4e-3),
     Stage(Drills, range(28, 35), [*range(28), *range(28, 35), *range(28, 35)], 4000, 1.6e-3),
+    Stage(Tones, range(35, 37), [*range(35), *range(28, 35), *[35, 36] * 4], 1500, 7e-4),
 )
 CLIPS_IN_A_FILE = 100
 PARTS = ("planes", "targets", "company")

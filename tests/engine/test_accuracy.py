@@ -11,7 +11,7 @@ from training.corpus import read_mono, rows
 
 def test_notes(corpus):
     figures = take_figures(corpus, keep=lambda take: take["name"][-1] in "17")
-    floors = {"chorale": 70, "chorale with ends": 65, "etude": 93, "bach": 80, "accompanied": 68}
+    floors = {"chorale": 86, "chorale with ends": 75, "etude": 93, "bach": 80, "accompanied": 68}
     assert {name: figures[name] for name, floor in floors.items() if figures[name] < floor} == {}
     assert figures["delay median"] < 35
     assert single_figures(corpus, keep=lambda row: int(row["pitch"]) % 4 == 1)["single exactly one"] > 85

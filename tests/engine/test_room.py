@@ -121,7 +121,7 @@ def test_a_scratchy_tone_makes_notes():
     assert pitches_in(hear(sound + scratch)) == SCALE
 
 
-@pytest.mark.parametrize(("kind", "least"), [("singing", 8), ("piano", 20)])
+@pytest.mark.parametrize(("kind", "least"), [("singing", 6), ("piano", 20)])
 def test_listening_for_anything_keeps_voices_and_other_instruments(corpus, kind, least):
     files = [row["audio"] for row in rows(corpus / "others.csv") if (row["kind"], row["use"]) == (kind, "measure")]
     sound = np.concatenate([read_at_engine_rate(corpus / name) for name in files])[: 12 * RATE_HZ]

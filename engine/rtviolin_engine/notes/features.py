@@ -70,7 +70,7 @@ _GRID_HZ = CONCERT_A_HZ * 2 ** ((_GRID_PITCHES - 69) / 12)
 class Features:
     """Fills `planes` with values from 0 to 1. Levels are in decibels below the loudest recent partial."""
 
-    def __init__(self, listens_for_anything: bool) -> None:
+    def __init__(self, listens_for_anything: bool = False) -> None:
         self._listens_for_anything = listens_for_anything
         self.planes = np.zeros((PLANES, GRID_SEMITONES), np.float32)
         self._trail = np.zeros((3, GRID_SEMITONES), np.float32)
