@@ -106,6 +106,14 @@ class Engine:
         """Expect the player at a printed bar, or with neither bar nor movement, start afresh from the top."""
         return self._interpreter.go_to_bar(bar, movement, self._framer.frame_seconds)
 
+    def go_on_with(self, other: "Engine") -> list[Event]:
+        """Take the score, caution and loudness of an unused engine. Sounding notes, the clock and A carry on."""
+        events = self._interpreter.flush(self._framer.frame_seconds)
+        self.score, self._settings = other.score, other._settings
+        self._interpreter, self._hints = other._interpreter, other._hints
+        self._decisions.trigger.set_caution(other._settings.notes.caution)
+        return events
+
     def _hear(self, frame: Array, now: float, events: list[Event]) -> None:
         level_db, magnitudes, a4_hz = self._spectrum.process(frame), self._spectrum.magnitudes, self._tuning.a4_hz
         planes = self._features.process(frame, magnitudes, a4_hz)

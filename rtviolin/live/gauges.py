@@ -14,7 +14,7 @@ from rtviolin_engine.status import Status
 _CLIPPING_LEVEL = 0.99
 _CLIPPING_SHOWN_SECONDS = 1.0
 # A note's time is where a listener would mark its start, which is this long after its first trace.
-_SPEAKING_SECONDS = 0.035
+_SPEAKING_SECONDS = 0.025
 _PASSING_SECONDS = 0.003  # from the ring to the MIDI port
 
 

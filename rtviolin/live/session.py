@@ -17,7 +17,7 @@ from rtviolin.live.checkup import Checkup
 from rtviolin.live.control import ControlListener
 from rtviolin.live.device_lists import devices_for
 from rtviolin.live.errands import Errands
-from rtviolin.live.midi_choices import OF_THE_PORT
+from rtviolin.live.midi_choices import OF_THE_NOTES, OF_THE_PORT
 from rtviolin.live.owner import OF_THE_STANDARD, OF_THE_WINDOW, Owner
 from rtviolin.live.partner import Partner
 from rtviolin.live.preparing import Prepared, prepare, save_fingering, with_new_finger
@@ -35,6 +35,7 @@ from rtviolin_ui.messages import Choice, Prompt, Request
 
 Requests = queue.SimpleQueue[Request]
 _KEEP_VIOLIN_SECONDS = 60.0
+_WITHOUT_A_GAP = (Choice.SCORE, Choice.PART, Choice.VIEW, *OF_THE_NOTES)  # the engine that listens can take these over
 
 
 class Session:
@@ -221,7 +222,10 @@ class Session:
     def _adopt(self, chosen: tuple[tuple[Choice, str], ...], prepared: Prepared) -> None:
         before, self._prepared, self._tuner = self._prepared, prepared, None
         self._stop_playback()
-        self._worker.swap(prepared.engine, keeps_a4=prepared.setup.config.notes.a4 == before.setup.config.notes.a4)
+        if chosen and all(choice in _WITHOUT_A_GAP for choice, _ in chosen):
+            self._worker.send(self._worker.engine.go_on_with(prepared.engine))
+        else:
+            self._worker.swap(prepared.engine, keeps_a4=prepared.setup.config.notes.a4 == before.setup.config.notes.a4)
         self._worker.outputs.post(prepared.setup.config)
         for choice, value in chosen:
             self._owner.choose(choice, value)
@@ -230,7 +234,7 @@ class Session:
         self._begin(prepared.piece_id != before.piece_id, self._worker.recorder.is_recording)
 
     def _begin(self, is_new_piece: bool, records: bool) -> None:
-        """With a new engine. It numbers its notes afresh, so a take that is being recorded ends and another starts."""
+        """With a new engine or score. A take that is being recorded ends, and another starts."""
         owner, setup, (loop, place) = self._owner, self._prepared.setup, (self._owner.state.loop, self._owner.place)
         if owner.window and setup.score_file and is_new_piece:
             choices.remember_score(str(setup.score_file.path))
@@ -272,6 +276,7 @@ class Session:
 
     def _record(self) -> None:
         self._stop_playback()
+        self._worker.finish()  # so that the take holds whole notes
         self._takes.record(self._prepared, self._violin.name)
         self._owner.loop(self._owner.state.loop)
         self._go_to_the_loop()

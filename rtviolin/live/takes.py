@@ -65,7 +65,6 @@ class Takes:
         title, file = score.title if score else "", prepared.setup.score_file
         if file and score and not file.part and score.parts.count(score.part) == 1:
             file = replace(file, part=score.part)  # a later release might guess another
-        worker.finish()
         worker.recorder.start(Occasion(self._folder, rate_hz, now, a4_hz, file, title, violin, self._piece_id))
 
     def stop_recording(self) -> None:

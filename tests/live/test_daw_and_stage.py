@@ -57,8 +57,17 @@ def test_a_pedal_steps_through_the_set_list_and_the_note_sounds_on(rig, tmp_path
     for name in ("Gavotte", "Air"):
         (tmp_path / f"{name}.xml").write_text(musicxml("B4 C5 D5 E5", title=name))
     hand = rig.start_screen().hand()
-    live = rig.live("--midi", "virtual", "--set", tmp_path / "Gavotte.xml", "--set", tmp_path / "Air.xml")
-    player = play(rig, melody([71], 90, 8000).repeat(6))
+    live = rig.live(
+        "--midi",
+        "virtual",
+        "--set",
+        tmp_path / "Gavotte.xml",
+        "--set",
+        tmp_path / "Air.xml",
+        "--record",
+        tmp_path / "takes",
+    )
+    player = play(rig, melody([71], 60, RATE_HZ, vibrato_cents=15))
     wait_until(lambda: note_ons(player), "the note")
     hand("window.activateWindow()")
     hand.until("window.isActiveWindow()")
@@ -66,8 +75,10 @@ def test_a_pedal_steps_through_the_set_list_and_the_note_sounds_on(rig, tmp_path
         hand(f"QTest.keyClick(window, Qt.Key.Key_{key})")
         hand.until(f"window.windowTitle().startswith({title!r})")
     assert hand("window.stage.isVisible()")
+    assert [message.type for message in player.messages if message.type.startswith("note")] == ["note_on"]
     assert hand.choose("Settings", "Set list")[:2] == ["1. Gavotte", "2. Air  ●"]
     assert live.stop() == 0
+    assert "Traceback" not in "".join(live.err) and "has stopped" not in "".join(live.err)
     wait_until(lambda: not hanging_notes(player.messages), "the note to end")
 
 

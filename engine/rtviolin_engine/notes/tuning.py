@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from rtviolin_engine.pitch import CONCERT_A_HZ, to_hz
 
@@ -48,10 +48,13 @@ class Tuning:
     """
 
     def __init__(
-        self, a4: float | Literal["auto"], settings: Any = None, open_pitches: Sequence[int] = (55, 62, 69, 76)
+        self,
+        a4: float | Literal["auto"],
+        settings: TuningSettings | None = None,
+        open_pitches: Sequence[int] = (55, 62, 69, 76),
     ) -> None:
         self._given_hz = None if a4 == "auto" else float(a4)
-        self._settings = settings if isinstance(settings, TuningSettings) else TuningSettings()
+        self._settings = settings or TuningSettings()
         self._open_pitches = sorted(open_pitches)
         self._notes: deque[_Heard] = deque(maxlen=self._settings.remembered_notes)
         self.a4_hz = self._given_hz or CONCERT_A_HZ
@@ -64,13 +67,11 @@ class Tuning:
         if self._given_hz is None:
             self._move(1200 * math.log2(a4_hz / CONCERT_A_HZ), "open A")
 
-    def hear(self, pitch: Any, hz: float = 0, seconds: float = 0.1, still: bool = False, finished: bool = True) -> None:
+    def hear(self, pitch: int, hz: float, seconds: float, still: bool, finished: bool = True) -> None:
         """Take a steady note: its median frequency, and whether it had no vibrato.
 
         A long note may also be given before it has `finished`, so that a first open A counts while it still sounds.
         """
-        if not hz:  # the A that one note implies, until the engine gives whole notes
-            pitch, hz = (pitch_ := 56 + 7 * (len(self._notes) % 4)), to_hz(pitch_, pitch)
         if self._given_hz is not None:
             return
         may_be_open = still and pitch in self._open_pitches and seconds >= self._settings.open_seconds
