@@ -109,10 +109,19 @@ class Referee:
         layout, here, pitch = self._layout, case.chord, case.note.pitch
         if not here:
             return 0
+        if layout.pitches[here] == [pitch] and self._is_one_too_many(case):
+            return 0
         if layout.relations[pitch, here] == HELD or pitch in layout.pitches[here]:
             return next(chord for chord in range(here, 0, -1) if pitch in layout.pitches[chord])
         beside = (chord for chord in (here + 1, here - 1, here + 2, here - 2) if 0 < chord < len(layout))
         return next((chord for chord in beside if len(layout.pitches[chord]) > 1 and pitch in layout.pitches[chord]), 0)
+
+    def _is_one_too_many(self, case: _Case) -> bool:
+        """A second attack within a note is a change of bow. One after its whole length is another note."""
+        first = next(each for each in self._cases if (each.chord, each.note.pitch) == (case.chord, case.note.pitch))
+        written_seconds = case.pace * (self._layout.end_seconds[case.chord] - self._layout.seconds[case.chord])
+        elapsed = case.note.start_seconds - first.note.start_seconds
+        return elapsed > max(self._settings.whole_share * written_seconds, self._settings.least_seconds)
 
     def _adorned(self, case: _Case, seconds: float) -> int:
         """The chord whose ornament a note is: a step from it and far shorter, or one of a trill's shakes."""

@@ -32,8 +32,9 @@ class Odds(NamedTuple):
 class SlipSettings:
     least_seconds: float = 0.07  # a shorter note was barely heard,
     least_belief: float = 0.4  # as was one in which the network believed less, on average
-    astray_cents: float = 65.0  # a note that lies further off its name
-    astray_share: float = 0.6  # for this much of its length is another note
+    astray_cents: float = 60.0  # a note that lies further off its name
+    astray_share: float = 0.5  # for this much of its length is another note
+    whole_share: float = 0.75  # of its written length, after which a note has been played
     ornament_seconds: float = 0.25  # the longest note of an ornament,
     ornament_share: float = 0.35  # and the most of its main note that it takes
 
