@@ -117,11 +117,13 @@ class Referee:
         return next((chord for chord in beside if len(layout.pitches[chord]) > 1 and pitch in layout.pitches[chord]), 0)
 
     def _is_one_too_many(self, case: _Case) -> bool:
-        """A second attack within a note is a change of bow. One after its whole length is another note."""
+        """A second attack is a change of bow, unless a short note has already had its whole length."""
         first = next(each for each in self._cases if (each.chord, each.note.pitch) == (case.chord, case.note.pitch))
         written_seconds = case.pace * (self._layout.end_seconds[case.chord] - self._layout.seconds[case.chord])
         elapsed = case.note.start_seconds - first.note.start_seconds
-        return elapsed > max(self._settings.whole_share * written_seconds, self._settings.least_seconds)
+        settings = self._settings
+        is_over = elapsed > max(settings.whole_share * written_seconds, settings.least_seconds)
+        return is_over and written_seconds < settings.one_bow_seconds
 
     def _adorned(self, case: _Case, seconds: float) -> int:
         """The chord whose ornament a note is: a step from it and far shorter, or one of a trill's shakes."""

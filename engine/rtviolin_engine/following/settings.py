@@ -35,6 +35,7 @@ class SlipSettings:
     astray_cents: float = 60.0  # a note that lies further off its name
     astray_share: float = 0.5  # for this much of its length is another note
     whole_share: float = 0.75  # of its written length, after which a note has been played
+    one_bow_seconds: float = 0.5  # a longer note may be held on, with another bow
     ornament_seconds: float = 0.25  # the longest note of an ornament,
     ornament_share: float = 0.35  # and the most of its main note that it takes
 
