@@ -140,3 +140,8 @@ def test_an_octave_comes_with_its_lower_note():
     sent = [next(e.time for e in of_type(events, "expression") if e.id == on.id) for on in of_type(events, "note_on")]
     assert sorted(pitches_in(events)) == [64, 76]
     assert max(sent) - min(sent) < 0.06
+
+
+def test_a_note_may_slide_down_to_where_it_could_have_an_octave():
+    hz = to_hz(np.interp(np.arange(RATE_HZ), [2500, 9000], [97, 94]))
+    assert pitches_in(hear(sweep(hz, partials=4)))

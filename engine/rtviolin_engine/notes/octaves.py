@@ -41,16 +41,16 @@ class OctaveCheck:
         settings, found = self._settings, []
         for reading in readings:
             note, upper = reading.note, reading.pitch + 12
-            if reading.frames > settings.last_frame or not reading.frames % 2 or upper - LOWEST_PITCH >= PITCHES:
-                continue
             if reading.frames == 1:
                 self._looks = {each.note.id: self._looks.get(each.note.id, _Looks()) for each in readings}
-            elif any(other.pitch == upper for other in readings):
-                self._last_seconds, self._looks[note.id].is_settled = note.start_seconds, True
-            elif not self._looks[note.id].is_settled and self._has_passed(
-                reading, beliefs.item(SOUNDING, upper - LOWEST_PITCH), magnitudes
-            ):
-                self._looks[note.id].is_settled = True
+                continue
+            if reading.frames > settings.last_frame or not reading.frames % 2 or upper - LOWEST_PITCH >= PITCHES:
+                continue
+            looks, suspicion = self._looks[note.id], beliefs.item(SOUNDING, upper - LOWEST_PITCH)
+            if any(other.pitch == upper for other in readings):
+                self._last_seconds, looks.is_settled = note.start_seconds, True
+            elif not looks.is_settled and self._has_passed(reading, suspicion, magnitudes):
+                looks.is_settled = True
                 found.append(note)
         return found
 
