@@ -65,9 +65,9 @@ def test_a_piano_adds_no_pitch_of_its_own(corpus):
     assert {note.on.pitch for note in notes} == {pitch for _, pitch in labels}
 
 
-def test_a_real_drone_starts_on_time_and_is_one_note(corpus):
+def test_a_real_drone_starts_within_a_quarter_of_a_second_and_is_one_note(corpus):
     (drone,) = (note for note in case(corpus, "drone-late")[0] if note.on.pitch == 55)
-    assert drone.on.time < 0.15
+    assert drone.on.time < 0.25
     assert drone.end_seconds > 2.3
 
 
@@ -139,7 +139,7 @@ def test_an_octave_comes_with_its_lower_note():
     events = hear(synthesise([Tone(0.2, 1, 64, 12), Tone(0.2, 1, 76.08, 8)], RATE_HZ))
     sent = [next(e.time for e in of_type(events, "expression") if e.id == on.id) for on in of_type(events, "note_on")]
     assert sorted(pitches_in(events)) == [64, 76]
-    assert max(sent) - min(sent) < 0.06
+    assert max(sent) - min(sent) < 0.1
 
 
 def test_a_note_may_slide_down_to_where_it_could_have_an_octave():

@@ -70,10 +70,10 @@ class OctaveSettings:
     least_suspicion: float = 0.006  # below it the whiteness test is not worth its time
     stretches: tuple[float, ...] = (0.985, 1.0, 1.015)  # real octaves are never pure
     whiteness_weight: float = 7.0
-    bar_log_odds: float = -0.95
+    bar_log_odds: float = -1.15
     haste_log_odds: float = 2.5  # more at the first look, half of that at the second
     passage_seconds: float = 2.0
-    passage_log_odds: float = 3.0
+    passage_log_odds: float = 3.4
 
 
 @dataclass(frozen=True)
