@@ -76,19 +76,20 @@ def _linear_model(notes, prior_parts):
     """The levels, the columns of the laws, a fixed covariance, and the covariances whose variances are sought."""
     seen = [_observe(note, np.zeros(partials.NOISE_PARTS)) for note in notes]
     places, weights = (np.concatenate([getattr(each, name) for each in seen]) for name in ("places", "weights"))
-    design = np.zeros((len(places), prior_parts.shape[1]))
+    design = np.zeros((len(places), prior_parts.shape[1] + partials.GRAIN_KNOTS))
     np.add.at(design, (np.arange(len(places))[:, None], places), weights)
     fixed = block_diag(*(each.noise for each in seen))
     noises = [block_diag(*(_observe(n, one).noise for n in notes)) - fixed for one in np.eye(partials.NOISE_PARTS)]
-    parts = [design @ part @ design.T for part in prior_parts] + noises
+    design, grain = np.hsplit(design, [prior_parts.shape[1]])
+    parts = [*(design @ part @ design.T for part in prior_parts), grain @ grain.T, *noises]
     return np.concatenate([each.values for each in seen]), design[:, : partials.FITTED_LAWS], fixed, parts
 
 
 def _fit_partials(takes):
     """Maximum likelihood, by average-information steps on the logarithms of the variances."""
-    prior_parts = partials.prior_parts(len(OPEN_PITCHES))
+    prior_parts = np.array(partials.prior_parts(len(OPEN_PITCHES)))
     models = [_linear_model(notes, prior_parts) for notes in takes]
-    variances = np.r_[50, 20, 15, np.full(len(prior_parts) - 3, 2.0), 1, 2, 10, 5, 30]
+    variances = np.r_[20, 20, 10, np.full(len(prior_parts) - 3, 2.0), 10, 1, 1, 10, 30]
     for _ in range(5):
         inverses = [np.linalg.inv(fixed + np.tensordot(variances, parts, 1)) for _, _, fixed, parts in models]
         weighted = [
@@ -103,11 +104,8 @@ def _fit_partials(takes):
             information += pulls @ inverse @ pulls.T / 2
         variances = variances * np.exp(np.clip(np.linalg.solve(information, slope), -1, 1))
     # Two instruments cannot show that something never differs between violins.
-    return (
-        laws,
-        np.maximum(variances[: len(prior_parts)], 1.5),
-        np.maximum(variances[len(prior_parts) :], [1, 1, 1, 1, 100]),
-    )
+    variances = np.maximum(variances, np.r_[30, np.ones(len(variances) - 2), 100])
+    return laws, variances[: -partials.NOISE_PARTS], variances[-partials.NOISE_PARTS :]
 
 
 def _fit_texture(takes):
@@ -121,7 +119,7 @@ def _fit_texture(takes):
         along_strings = np.c_[np.eye(len(OPEN_PITCHES))[strings], stops]
         misses.append(values - along_strings @ np.linalg.lstsq(along_strings, values)[0])
     assert len(trends[0]) == texture.FITTED_TRENDS
-    return np.mean(trends, axis=0), 0.55 * np.cov(np.concatenate(misses).T)  # the rest follows string, pitch and length
+    return np.mean(trends, axis=0), 0.75 * np.cov(np.concatenate(misses).T)  # the rest follows string, pitch and length
 
 
 def fit(takes):

@@ -25,26 +25,41 @@ class Surprise(NamedTuple):
 
 
 class Belief:
-    def __init__(self, mean: Array, covariance: Array) -> None:
-        self.mean, self.covariance = mean.copy(), covariance.copy()
+    """The first numbers have a full `covariance`. The rest are taken to stay independent, and have only `variances`."""
+
+    def __init__(self, mean: Array, covariance: Array, variances: Array) -> None:
+        self.mean, self.covariance, self.variances = (
+            np.array(each, np.float32) for each in (mean, covariance, variances)
+        )
+
+    def copy(self) -> "Belief":
+        return Belief(self.mean, self.covariance, self.variances)
 
     def weigh(self, seen: Observation, tail_degrees: float) -> Surprise:
-        return Surprise(*_weigh(self.mean, self.covariance, *seen, tail_degrees))
+        return Surprise(*_weigh(self.mean, self.covariance, self.variances, *seen, tail_degrees))
 
     def learn(self, seen: Observation, surprise: Surprise, tail_degrees: float) -> None:
         """An observation that is more surprising than usual counts for less."""
-        _learn(self.mean, self.covariance, seen.places, seen.weights, surprise.factor, surprise.whitened, tail_degrees)
+        _learn(
+            self.mean, self.covariance, self.variances, seen.places, seen.weights, surprise.factor, surprise.whitened,
+            tail_degrees,
+        )  # fmt: skip
 
     def relax(self, towards: "Belief", share: float) -> None:
         """One step of an Ornstein-Uhlenbeck process, so that old observations fade and nothing can build up."""
         _mix(self.mean, towards.mean, share)
         _mix(self.covariance.ravel(), towards.covariance.ravel(), share * (2 - share))
+        _mix(self.variances, towards.variances, share * (2 - share))
+
+    def widen(self, by: "Belief", share: float) -> None:
+        self.covariance += share * by.covariance
+        self.variances += share * by.variances
 
 
 @kernel
 def _mix(values: Array, others: Array, share: float) -> None:
     for i in range(len(values)):
-        values[i] += share * (others[i] - values[i])
+        values[i] += np.float32(share) * (others[i] - values[i])
 
 
 @kernel
@@ -67,23 +82,28 @@ def score_along(factor: Array, whitened: Array, direction: Array) -> float:
 
 
 @kernel
-def _combine(covariance: Array, places: Array, weights: Array, out: Array) -> None:
+def _combine(covariance: Array, variances: Array, places: Array, weights: Array, out: Array) -> None:
     """The covariance of one value with the whole state."""
     out[:] = 0.0
     for a in range(len(places)):
-        row, weight = covariance[places[a]], weights[a]
-        for k in range(len(out) if weight else 0):
+        place, weight = places[a], np.float32(weights[a])
+        if place >= len(covariance):
+            out[place] += weight * variances[place - len(covariance)]
+            continue
+        row = covariance[place]
+        for k in range(len(row) if weight else 0):
             out[k] += weight * row[k]
 
 
 @kernel
 def _weigh(
-    mean: Array, covariance: Array, values: Array, places: Array, weights: Array, noise: Array, degrees: float
-) -> tuple[Array, Array, Array, float]:
-    (count, width), shared = places.shape, np.zeros(len(mean))
+    mean: Array, covariance: Array, variances: Array, values: Array, places: Array, weights: Array, noise: Array,
+    degrees: float,
+) -> tuple[Array, Array, Array, float]:  # fmt: skip
+    (count, width), shared = places.shape, np.zeros(len(mean), np.float32)
     misses, factor, log_spread = values.copy(), np.zeros((count, count)), 0.0
     for i in range(count):
-        _combine(covariance, places[i], weights[i], shared)
+        _combine(covariance, variances, places[i], weights[i], shared)
         for a in range(width):
             misses[i] -= weights[i, a] * mean[places[i, a]]
         for j in range(i + 1):
@@ -102,27 +122,28 @@ def _weigh(
 
 @kernel
 def _learn(
-    mean: Array, covariance: Array, places: Array, weights: Array, factor: Array, whitened: Array, degrees: float
-) -> None:
-    count, size, distance = len(places), len(mean), 0.0
-    gains = np.zeros((count + 3, size))  # spare rows of zeros, so that they can be taken four at a time
+    mean: Array, covariance: Array, variances: Array, places: Array, weights: Array, factor: Array, whitened: Array,
+    degrees: float,
+) -> None:  # fmt: skip
+    count, size, joint = len(places), len(mean), len(covariance)
+    trust = np.float32(min(1.0, (degrees + count) / (degrees + (whitened**2).sum())))
+    gains = np.zeros((count + 3, size), np.float32)  # spare rows of zeros, so that they can be taken four at a time
     for i in range(count):
-        distance += whitened[i] ** 2
-        gain = gains[i]
-        _combine(covariance, places[i], weights[i], gain)
+        gain, scale, pull = gains[i], np.float32(1 / factor[i, i]), np.float32(trust * whitened[i])
+        _combine(covariance, variances, places[i], weights[i], gain)
         for j in range(i):
-            row, weight = gains[j], factor[i, j]
+            row, weight = gains[j], np.float32(factor[i, j])
             for k in range(size):
                 gain[k] -= weight * row[k]
         for k in range(size):
-            gain[k] /= factor[i, i]
-    trust = min(1.0, (degrees + count) / (degrees + distance))
-    for j in range(size):
+            gain[k] *= scale
+            mean[k] += pull * gain[k]
+        for k, loose in enumerate(gain[joint:]):
+            variances[k] -= trust * loose * loose
+    for j in range(joint):
         row = covariance[j]
         for i in range(0, count, 4):
             a, b, c, d = gains[i], gains[i + 1], gains[i + 2], gains[i + 3]
             at, bt, ct, dt = trust * a[j], trust * b[j], trust * c[j], trust * d[j]
-            for k in range(size):
+            for k in range(joint):
                 row[k] -= at * a[k] + bt * b[k] + ct * c[k] + dt * d[k]
-        for i in range(count):
-            mean[j] += trust * gains[i, j] * whitened[i]

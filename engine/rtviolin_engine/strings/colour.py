@@ -10,11 +10,11 @@ from rtviolin_engine.kernels import Array, kernel
 
 MOST_PARTIALS = 32
 TOP_HZ = 11500.0
-TEXTURES = 4
-_POWER, _NOISE_DB, _CLEAR, _LAST_DB, _LAST_CHANGE_DB = range(5)  # rows of the running sums
+TEXTURES = 3
+_POWER, _NOISE_DB, _CLEAR = range(3)  # rows of the running sums
 _SHARED = 0.035  # the tracker splits what lies this near between the two notes
-_SHIMMER_HZ = 5000.0
-_LOW_HZ, _MIDDLE_HZ = 1800.0, 5500.0
+_LOW_HZ, _HIGH_HZ = 4000.0, 7000.0  # the tops of the two bands of clarity
+_VIBRATO_HZ = 5.7
 
 
 class Colour(NamedTuple):
@@ -25,8 +25,8 @@ class Colour(NamedTuple):
     vibrato_cents: float
     levels_db: tuple[float, ...]  # from the fundamental up, under the strongest
     noise_shares: tuple[float, ...]  # of each level; 1 where another note has a partial too
-    # Low and middle partials over the noise beside them, in decibels; then the logarithms of jitter and shimmer.
-    # Vibrato leaves only the first two, and a short note or a double stop none.
+    # Low and high partials over the noise beside them, in decibels, and the logarithm of the pitch's jitter.
+    # A short note or a double stop has none.
     texture: tuple[float, ...] = ()
     louder_db: float = 0.0  # than the notes before it, so that gain changes nothing
 
@@ -35,10 +35,9 @@ class ColourSum:
     """One note's colour so far."""
 
     def __init__(self, hz: float, bandwidth_hz: float, frames_in_a_step: int) -> None:
-        self._sums = np.zeros((5, max(1, min(MOST_PARTIALS, int(min(TOP_HZ, bandwidth_hz) / hz / 1.03)))))
+        self._sums = np.zeros((3, max(1, min(MOST_PARTIALS, int(min(TOP_HZ, bandwidth_hz) / hz / 1.03)))))
         self._step_seconds = frames_in_a_step * HOP_SECONDS
         self._hz: list[float] = []
-        self._shimmers_db: list[float] = []
         self._was_alone = True
 
     @property
@@ -51,16 +50,16 @@ class ColourSum:
         return 10 * math.log10(self._sums[_POWER].sum() / self.steps + 1e-24) if self._was_alone else None
 
     def add(self, magnitudes: Array, hz: float, others_hz: Array) -> None:
-        self._shimmers_db.append(_add(magnitudes, hz / BIN_HZ, others_hz, self._sums))
+        _add(magnitudes, hz / BIN_HZ, others_hz, self._sums)
         self._hz.append(hz)
         self._was_alone &= not len(others_hz)
 
     def colour(self, vibrato_cents: float, louder_db: float, texture_seconds: float) -> Colour:
         seconds, measures = self.steps * self._step_seconds, np.zeros((3, max(TEXTURES, self._sums.shape[1])))
-        hz = _finish(self._sums, np.array(self._hz), np.array(self._shimmers_db), measures)
+        hz = _finish(self._sums, np.array(self._hz), self._step_seconds, measures)
         levels_db, noise_shares, texture = measures.round(2).tolist()
         count = self._sums.shape[1]
-        textures = 0 if seconds < texture_seconds or not self._was_alone else 2 if vibrato_cents else TEXTURES
+        textures = 0 if seconds < texture_seconds or not self._was_alone else TEXTURES
         spectrum = tuple(levels_db[:count]), tuple(noise_shares[:count])
         return Colour(
             round(hz, 2), round(seconds, 3), vibrato_cents, *spectrum, tuple(texture[:textures]), round(louder_db, 1)
@@ -84,9 +83,7 @@ def low_partials_db(magnitudes: Array, hz: float) -> float:
 
 
 @kernel
-def _add(magnitudes: Array, fundamental: float, others_hz: Array, sums: Array) -> float:
-    """Returns how unsteadily the lower partials' levels moved, in decibels."""
-    shimmer_db, shimmering = 0.0, 0
+def _add(magnitudes: Array, fundamental: float, others_hz: Array, sums: Array) -> None:
     for index in range(sums.shape[1]):
         centre = (index + 1) * fundamental
         reach = min(2 + 0.003 * centre, 0.25 * fundamental)
@@ -103,17 +100,10 @@ def _add(magnitudes: Array, fundamental: float, others_hz: Array, sums: Array) -
         sums[_POWER, index] += power
         sums[_NOISE_DB, index] += 10 * math.log10(between * bins / gap_bins)
         sums[_CLEAR, index] += 1
-        if index == 0 or centre < _SHIMMER_HZ / BIN_HZ:
-            change_db = 10 * math.log10(power) - sums[_LAST_DB, index]
-            shimmer_db += math.log(abs(change_db - sums[_LAST_CHANGE_DB, index]) + 0.02)
-            shimmering += 1
-            sums[_LAST_DB, index] += change_db
-            sums[_LAST_CHANGE_DB, index] = change_db
-    return math.exp(shimmer_db / max(shimmering, 1))
 
 
 @kernel
-def _finish(sums: Array, hz: Array, shimmers_db: Array, out: Array) -> float:
+def _finish(sums: Array, hz: Array, step_seconds: float, out: Array) -> float:
     """Fills the rows of `out` with levels, noise shares and texture. Returns the mean frequency."""
     count, mean_hz, strongest_db = sums.shape[1], hz.mean(), -300.0
     clarity_db, clear = np.zeros(2), np.full(2, 1e-9)
@@ -128,17 +118,16 @@ def _finish(sums: Array, hz: Array, shimmers_db: Array, out: Array) -> float:
         own = max(power - noise, 0.3 * noise)
         out[0, index], out[1, index] = 10 * math.log10(own), noise / (own + noise)
         strongest_db = max(strongest_db, out[0, index])
-        band = 0 if index < 2 or (index + 1) * mean_hz < _LOW_HZ else 1
-        if index < 3 or (index + 1) * mean_hz < _MIDDLE_HZ:
+        band = 0 if index < 1 or (index + 1) * mean_hz < _LOW_HZ else 1
+        if (index + 1) * mean_hz < _HIGH_HZ:
             clarity_db[band] += 10 * math.log10(power) - noise_db
             clear[band] += 1
     for index in range(count):
         out[0, index] = max(out[0, index] - strongest_db, -120.0) if out[1, index] < 1 else 0.0
-    jitter_cents, shimmer_db = 0.0, 0.0
-    for step in range(2, len(hz)):
-        jitter_cents += 1200 / math.log(2) * abs(hz[step] - hz[step - 1]) / mean_hz / (len(hz) - 2)
-        shimmer_db += math.log(shimmers_db[step]) / (len(hz) - 2)
-    middle = int(clear[1] > 0.5)  # a very high note has no such partials
-    out[2, 0], out[2, 1] = clarity_db[0] / clear[0], clarity_db[middle] / clear[middle]
-    out[2, 2], out[2, 3] = math.log(jitter_cents + 0.02), shimmer_db
+    jitter, notch = 0.0, 1 + 2 * math.cos(2 * math.pi * _VIBRATO_HZ * step_seconds)
+    for step in range(3, len(hz)):  # a filter that passes neither the pitch itself nor vibrato
+        jitter += abs(hz[step] - hz[step - 3] - notch * (hz[step - 1] - hz[step - 2])) / mean_hz / (len(hz) - 3)
+    high = int(clear[1] > 0.5)  # a narrow recording has no such partials
+    out[2, 0], out[2, 1] = clarity_db[0] / clear[0], clarity_db[high] / clear[high]
+    out[2, 2] = math.log(1200 / math.log(2) * jitter + 0.02)
     return mean_hz

@@ -128,7 +128,7 @@ class StringListener:
 
     def _colour(self, each: _Listening) -> Colour | None:
         settings, told = self._settings.colour, each.told
-        if each.sum.steps < settings.least_steps or (told and told.technique in ("pizzicato", "harmonic")):
+        if each.sum.steps < settings.least_steps or (told and told.technique in ("pizzicato",)):
             return None
         level_db, usual_db = each.sum.level_db, self._levels_db
         louder_db = level_db - sum(usual_db) / len(usual_db) if usual_db and level_db is not None else 0.0

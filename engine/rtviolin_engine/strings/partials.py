@@ -14,39 +14,51 @@ from rtviolin_engine.strings.colour import Colour
 from rtviolin_engine.strings.settings import ViolinSettings
 
 # The laws. Each is a slope in decibels; a tilt is the loss or gain at 5 kHz, and grows with frequency.
-BY_ORDER, TILT_BY_STOP, TILT_BY_STRING, TILT_BY_PITCH, BEND_BY_PITCH, TILT_WHEN_OPEN = range(6)
+BY_ORDER, TILT, TILT_BY_STOP, TILT_BY_STRING, TILT_BY_PITCH, BEND_BY_PITCH = range(6)
 TILT_WHEN_SHORT, TILT_BY_LOUDNESS = MANNER_LAWS = [6, 7]  # the recorded notes are all long and loud, so not fitted
-FITTED_LAWS = 3
+FITTED_LAWS = 4
 _LAWS = 8
-# The curves are straight between knots, which lie this many semitones apart.
-_LOWEST_PITCH, _RESPONSE_STEP, _STRING_STEP, _STOP_STEP = 44.0, 0.75, 2.5, 6.0
-_RESPONSE_KNOTS, _STRING_KNOTS, _STOP_KNOTS = 112, 35, 8
-_FIRST_STRING = _LAWS + _RESPONSE_KNOTS
-_OF_A_STRING = _STRING_KNOTS + _STOP_KNOTS
-_ROW_WIDTH = _LAWS + 7
+# The response is straight between knots that lie this many semitones apart.
+_LOWEST_PITCH, _RESPONSE_STEP = 47.0, 1.0
+_RESPONSE_KNOTS = int(80 / _RESPONSE_STEP)
+# What a string adds depends on frequency, and on the stop, since the bow moves towards the bridge as the hand does.
+_STRING_HZ = np.array([150.0, 450, 800, 1200, 1650, 2150, 2700, 3300, 3950, 4650, 5400, 6250, 7200, 8300, 9600, 11500])
+_STOPS = np.array([0.0, 1, 6, 11, 16, 23])
+_FIRST_STRING, _OF_A_STRING = _LAWS + _RESPONSE_KNOTS, len(_STRING_HZ) * len(_STOPS)
+# Sharp modes and the room's echoes make a grain, far finer than those knots.
+_GRAIN_STEP = 0.15
+GRAIN_KNOTS = int(80 / _GRAIN_STEP)
+_ROW_WIDTH = _LAWS + 9
 _FREE_GAIN_DB = 40.0
-NOISE_PARTS = 5
+NOISE_PARTS = 4
 RESPONSE_PARTS = slice(0, 3)
 
 
-def _likeness(knots: int, step: float, reach_semitones: float) -> Array:
-    return np.exp(-0.5 * (step * np.subtract.outer(np.arange(knots), np.arange(knots)) / reach_semitones) ** 2)
+def _likeness(places: Array, reach: float) -> Array:
+    return np.exp(-0.5 * (np.subtract.outer(places, places) / reach) ** 2)
 
 
-def prior_parts(strings: int) -> Array:
+def prior_parts(strings: int) -> list[Array]:
     """Covariances that add up to what is expected of an unknown violin, once each has its fitted variance."""
-    size = _FIRST_STRING + strings * _OF_A_STRING
-    parts, response = np.zeros((9, size, size)), slice(_LAWS, _FIRST_STRING)
-    for part, reach_semitones in zip(parts, (24.0, 6.0, 0.6), strict=False):
-        part[response, response] = _likeness(_RESPONSE_KNOTS, _RESPONSE_STEP, reach_semitones)
-    for first in range(_FIRST_STRING, size, _OF_A_STRING):
-        own, stops = slice(first, first + _STRING_KNOTS), slice(first + _STRING_KNOTS, first + _OF_A_STRING)
-        parts[3, own, own] = _likeness(_STRING_KNOTS, _STRING_STEP, 16.0)
-        parts[4, own, own] = _likeness(_STRING_KNOTS, _STRING_STEP, 2.2)
-        parts[5, stops, stops] = _likeness(_STOP_KNOTS, _STOP_STEP, 6.0)
-    for index, laws in ((6, [BY_ORDER, TILT_BY_PITCH, BEND_BY_PITCH]), (7, [TILT_BY_STOP]), (8, [TILT_WHEN_OPEN])):
-        parts[index, laws, laws] = 1
-    return parts
+    size, semitones = _FIRST_STRING + strings * _OF_A_STRING, _RESPONSE_STEP * np.arange(_RESPONSE_KNOTS)
+
+    def placed(block: Array, first: int) -> Array:
+        return np.pad(block, (first, size - first - len(block)))
+
+    own, shared, anywhere = np.eye(strings), np.ones((strings, strings)), np.ones((len(_STOPS), len(_STOPS)))
+    tilts, is_open = np.minimum(_STRING_HZ / 5000, 1.5), _STOPS == 0
+    surfaces = (
+        (own, anywhere, np.outer(tilts, tilts)),
+        (own, anywhere, _likeness(12 * np.log2(_STRING_HZ), 2.2)),
+        (own, _likeness(_STOPS, 4.0), _likeness(_STRING_HZ, 700.0)),
+        (shared, _likeness(_STOPS, 5.0), _likeness(_STRING_HZ, 1000.0)),
+        (shared, np.outer(is_open, is_open), _likeness(_STRING_HZ, 2000.0)),
+    )
+    return [
+        *(placed(_likeness(semitones, reach), _LAWS) for reach in (24.0, 6.0, 0.8)),
+        *(placed(np.kron(across, np.kron(along, over)), _FIRST_STRING) for across, along, over in surfaces),
+        placed(np.diag(1.0 * np.isin(np.arange(_LAWS), [BY_ORDER, TILT_BY_STOP, TILT_BY_PITCH, BEND_BY_PITCH])), 0),
+    ]
 
 
 def observe(
@@ -56,7 +68,7 @@ def observe(
     levels_db, noise_shares = np.array(colour.levels_db), np.array(colour.noise_shares)
     shortness = settings.short_seconds / max(colour.seconds, settings.short_seconds / 4)
     values, places, weights, tilts = _rows(
-        levels_db, noise_shares, colour.hz, colour.vibrato_cents, shortness, string, string + 2.5 - strings, stop
+        levels_db, noise_shares, colour.hz, colour.vibrato_cents, shortness, string, strings, stop
     )
     weights[:, TILT_BY_LOUDNESS] = tilts * (colour.louder_db / 10)
     sweep = colour.hz * colour.vibrato_cents / 866 / settings.sweep_hz  # the fundamental's, from end to end
@@ -65,29 +77,34 @@ def observe(
 
 
 @kernel
-def _between(places: Array, weights: Array, column: int, first: int, knots: int, position: float, scale: float) -> None:
-    position = min(max(position, 0.0), knots - 1.001)
-    places[column], places[column + 1] = first + int(position), first + int(position) + 1
-    weights[column], weights[column + 1] = scale * (1 - position % 1), scale * (position % 1)
+def _between(knots: Array, value: float) -> tuple[int, float]:
+    """The knot below, and the share of the way to the next."""
+    below = min(max(np.searchsorted(knots, value) - 1, 0), len(knots) - 2)
+    return below, min(max((value - knots[below]) / (knots[below + 1] - knots[below]), 0.0), 1.0)
 
 
 @kernel
 def _rows(
     levels_db: Array, noise_shares: Array, hz: float, vibrato_cents: float, shortness: float, string: int,
-    height: float, stop: int,
+    strings: int, stop: int,
 ) -> tuple[Array, Array, Array, Array]:  # fmt: skip
     orders = np.flatnonzero(noise_shares < 1) + 1
     places, weights = np.zeros((len(orders), _ROW_WIDTH), np.int64), np.zeros((len(orders), _ROW_WIDTH))
     values, tilts = np.zeros(len(orders)), np.zeros(len(orders))
-    pitch, first = 69 + 12 * math.log2(hz / 440), _FIRST_STRING + string * _OF_A_STRING
+    pitch, (stop_knot, along) = 69 + 12 * math.log2(hz / 440), _between(_STOPS, stop)
+    first = _FIRST_STRING + string * _OF_A_STRING + stop_knot * len(_STRING_HZ)
     for i, order in enumerate(orders):
         at, tilt, row = pitch + 12 * math.log2(order) - _LOWEST_PITCH, min(order * hz / 5000, 1.5), weights[i]
         values[i], tilts[i] = levels_db[order - 1], tilt
         for law in range(_LAWS):
             places[i, law] = law
-        row[BY_ORDER], row[TILT_BY_STOP], row[TILT_BY_STRING] = math.log(order), tilt * stop / 12, tilt * height
+        row[BY_ORDER], row[TILT_BY_STOP], row[TILT_BY_STRING] = (
+            math.log(order),
+            tilt * stop / 12,
+            tilt * (string + 2.5 - strings),
+        )
         row[TILT_BY_PITCH], row[BEND_BY_PITCH] = tilt * (pitch - 72) / 12, (at / 24 - 2) * (pitch - 72) / 12
-        row[TILT_WHEN_OPEN], row[TILT_WHEN_SHORT] = tilt * (stop == 0), tilt * shortness
+        row[TILT], row[TILT_WHEN_SHORT] = tilt, tilt * shortness
         # Vibrato sweeps the partial across the response, and dwells at both ends.
         position, swing = (
             min(max(at / _RESPONSE_STEP, 1.0), _RESPONSE_KNOTS - 2.0),
@@ -98,8 +115,15 @@ def _rows(
             places[i, _LAWS + side] = _LAWS + knot
             for end in (position - min(swing, 0.5), position + min(swing, 0.5)):
                 row[_LAWS + side] += max(0.0, 1 - abs(end - knot)) / 2
-        _between(places[i], row, _LAWS + 3, first, _STRING_KNOTS, at / _STRING_STEP, 1.0)
-        _between(places[i], row, _LAWS + 5, first + _STRING_KNOTS, _STOP_KNOTS, stop / _STOP_STEP, tilt)
+        knot, up = _between(_STRING_HZ, order * hz)
+        for corner in range(4):
+            further, higher = divmod(corner, 2)
+            places[i, _LAWS + 3 + corner] = first + further * len(_STRING_HZ) + knot + higher
+            row[_LAWS + 3 + corner] = (along if further else 1 - along) * (up if higher else 1 - up)
+        position = min(max(at / _GRAIN_STEP, 0.0), GRAIN_KNOTS - 1.001)
+        for side in range(2):
+            places[i, _LAWS + 7 + side] = _FIRST_STRING + strings * _OF_A_STRING + int(position) + side
+            row[_LAWS + 7 + side] = abs(1 - side - position % 1) / math.sqrt(1 + vibrato_cents / 35 / _GRAIN_STEP)
     return values, places, weights, tilts
 
 
@@ -114,8 +138,8 @@ def _noise(
         for j, other in enumerate(orders):
             noise[i, j] = _FREE_GAIN_DB**2 + tilts[i] * tilts[j] * (variances[0] + shortness * short_tilt_db**2)
             noise[i, j] += (1 + shortness) * variances[1] * ripples[abs(order - other)]
-        own = variances[2] * (1 + 1 / (1 + order * sweep)) / 2 + variances[3] / order
-        noise[i, i] += (1 + shortness) * own + variances[4] * noise_shares[order - 1] ** 2
+        own = variances[2] * (1 + 1 / (1 + order * sweep)) / 2
+        noise[i, i] += (1 + shortness) * own + variances[3] * noise_shares[order - 1] ** 2
     return noise
 
 

@@ -42,12 +42,13 @@ class TextureSettings:
 
     overall: float = 3.0
     by_pitch: float = 1.5  # an octave
-    by_string: float = 1.0
+    by_string: float = 0.6
     by_stop: float = 0.7  # an octave
     along_string: float = 0.7
     along_pitch: float = 0.5
     when_open: float = 1.0
     by_manner: float = 2.0  # vibrato, and shortness
+    by_loudness: float = 1.0  # 10 dB
 
 
 @dataclass(frozen=True)

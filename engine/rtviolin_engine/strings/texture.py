@@ -12,9 +12,9 @@ from rtviolin_engine.strings.belief import Observation
 from rtviolin_engine.strings.colour import TEXTURES, Colour
 from rtviolin_engine.strings.settings import TextureSettings, ViolinSettings
 
-OVERALL, BY_PITCH, BY_STOP, WHEN_OPEN, WITH_VIBRATO, WHEN_SHORT, _FIRST_PITCH = range(7)
+OVERALL, BY_PITCH, BY_STOP, WHEN_OPEN, WITH_VIBRATO, WHEN_SHORT, BY_LOUDNESS, _FIRST_PITCH = range(8)
 FITTED_TRENDS = 3
-ROUGHER = np.array([-1.0, -1.0, 1.0, 1.0])  # which way each measure goes
+ROUGHER = np.array([-1.0, -1.0, 1.0])  # which way each measure goes
 _LOWEST_PITCH, _PITCH_STEP, _PITCH_KNOTS, _STOP_STEP, _STOP_KNOTS = 45, 4, 17, 6, 7
 _FIRST_STRING = _FIRST_PITCH + _PITCH_KNOTS
 _ROW_WIDTH = _FIRST_PITCH + 4
@@ -23,7 +23,9 @@ _ROW_WIDTH = _FIRST_PITCH + 4
 def prior_covariance(strings: int, of_a_note: Array, settings: TextureSettings) -> Array:
     """The state holds TEXTURES numbers for each effect. They go together as they do in one note."""
     trends = settings.overall, settings.by_pitch, settings.by_stop, settings.when_open, *[settings.by_manner] * 2
-    effects = np.diag(np.r_[trends, [settings.along_pitch] * _PITCH_KNOTS, np.zeros(strings * _STOP_KNOTS)] ** 2)
+    effects = np.diag(
+        np.r_[trends, settings.by_loudness, [settings.along_pitch] * _PITCH_KNOTS, np.zeros(strings * _STOP_KNOTS)] ** 2
+    )
     apart = np.subtract.outer(np.arange(_STOP_KNOTS), np.arange(_STOP_KNOTS))
     along = settings.by_string**2 + settings.along_string**2 * np.exp(-0.5 * apart**2)
     effects[_FIRST_STRING:, _FIRST_STRING:] = np.kron(np.eye(strings), along)
@@ -35,19 +37,21 @@ def observe(
 ) -> Observation:
     count, shortness = len(colour.texture), settings.short_seconds / max(colour.seconds, settings.short_seconds)
     doubt = (1 + shortness) * (settings.vibrato_texture_doubt if colour.vibrato_cents else 1.0)
-    places, weights = _rows(count, pitch, string, stop, colour.vibrato_cents / 25, shortness)
+    places, weights = _rows(count, pitch, string, stop, colour.vibrato_cents / 25, shortness, colour.louder_db)
     return Observation(np.array(colour.texture), places, weights, doubt * of_a_note[:count, :count])
 
 
 @kernel
-def _rows(count: int, pitch: int, string: int, stop: int, vibrato: float, shortness: float) -> tuple[Array, Array]:
+def _rows(
+    count: int, pitch: int, string: int, stop: int, vibrato: float, shortness: float, louder_db: float
+) -> tuple[Array, Array]:
     places, weights = np.zeros((count, _ROW_WIDTH), np.int64), np.zeros((count, _ROW_WIDTH))
     at_pitch = min(max((pitch - _LOWEST_PITCH) / _PITCH_STEP, 0.0), _PITCH_KNOTS - 1.001)
     at_stop = min(stop / _STOP_STEP, _STOP_KNOTS - 1.001)
     pitch_knot, stop_knot = _FIRST_PITCH + int(at_pitch), _FIRST_STRING + string * _STOP_KNOTS + int(at_stop)
-    effects = (0, 1, 2, 3, 4, 5, pitch_knot, pitch_knot + 1, stop_knot, stop_knot + 1)
+    effects = (0, 1, 2, 3, 4, 5, 6, pitch_knot, pitch_knot + 1, stop_knot, stop_knot + 1)
     shares = (
-        1.0, (pitch - 72) / 12, stop / 12, 1.0 * (stop == 0), math.sqrt(vibrato), shortness - 0.15,
+        1.0, (pitch - 72) / 12, stop / 12, 1.0 * (stop == 0), math.sqrt(vibrato), shortness - 0.15, louder_db / 10,
         1 - at_pitch % 1, at_pitch % 1, 1 - at_stop % 1, at_stop % 1,
     )  # fmt: skip
     for measure in range(count):

@@ -17,6 +17,7 @@ from rtviolin_engine.strings.profile import TaughtNote
 from rtviolin_engine.strings.settings import TextureSettings, ViolinSettings
 
 _FRESH_DOUBT = 4.0
+_NONE = np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,23 +61,27 @@ def probabilities(log_odds: dict[int, float], strings: int, least: float = 0.0) 
     return tuple(each / total for each in odds)
 
 
-@lru_cache(8)
-def _priors(model: StringModel, strings: int, fresh: bool) -> tuple[list[Belief], list[Array]]:
-    """For partials and texture: the belief about an unknown violin, and the part of its covariance that a room owns."""
-    parts = partials.prior_parts(strings) * model.prior_variances[:, None, None]
-    response = parts[partials.RESPONSE_PARTS].sum(axis=0)
+@lru_cache(4)
+def _priors(model: StringModel, strings: int, fresh: bool) -> tuple[list[Belief], list[Belief]]:
+    """For partials and texture: the belief about an unknown violin, and the part of its doubt that a room owns."""
+    *variances, grain_variance = model.prior_variances
+    parts = [part * variance for part, variance in zip(partials.prior_parts(strings), variances, strict=True)]
+    response, grain = np.sum(parts[partials.RESPONSE_PARTS], axis=0), np.full(partials.GRAIN_KNOTS, grain_variance)
     parts[0] *= _FRESH_DOUBT if fresh else 1
-    spectra = parts.sum(axis=0)
+    spectra = np.sum(parts, axis=0)
     manners_db = ViolinSettings.short_tilt_db, ViolinSettings.loud_tilt_db
     spectra[partials.MANNER_LAWS, partials.MANNER_LAWS] = np.square(manners_db)
     overall = TextureSettings.overall * (_FRESH_DOUBT if fresh else 1)
     textures = texture.prior_covariance(strings, model.texture_covariance, TextureSettings(overall))
-    of_a_room = TextureSettings(2.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0)
-    beliefs = [
-        Belief(np.pad(means.ravel(), (0, len(covariance) - means.size)), covariance)
-        for means, covariance in ((model.laws, spectra), (model.texture_trends, textures))
+    of_a_room = TextureSettings(2.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0)
+
+    def belief(means: Array, covariance: Array, loose: Array = _NONE) -> Belief:
+        return Belief(np.pad(means.ravel(), (0, len(covariance) + len(loose) - means.size)), covariance, loose)
+
+    return [belief(model.laws, spectra, grain), belief(model.texture_trends, textures)], [
+        belief(_NONE, response, grain),
+        belief(_NONE, texture.prior_covariance(strings, model.texture_covariance, of_a_room)),
     ]
-    return beliefs, [response, texture.prior_covariance(strings, model.texture_covariance, of_a_room)]
 
 
 class Violin:
@@ -92,13 +97,13 @@ class Violin:
     ) -> None:
         self._instrument, self._settings, self._model = instrument, settings, model
         priors, self._rooms = _priors(model, len(instrument.strings), fresh)
-        self._beliefs = [Belief(prior.mean, prior.covariance) for prior in priors]
+        self._beliefs = [prior.copy() for prior in priors]
         self._doubt, self._doubt_notes = settings.first_doubt, settings.first_doubt_notes
         for note in taught:
             self._take(note.string, self.judge(note.pitch, note.colour))
-        self._anchors = [Belief(belief.mean, belief.covariance) for belief in self._beliefs]
+        self._anchors = [belief.copy() for belief in self._beliefs]
         for anchor, room in zip(self._anchors, self._rooms, strict=True):
-            anchor.covariance += settings.new_room_share * room
+            anchor.widen(room, settings.new_room_share)
 
     def reaching(self, pitch: int) -> list[int]:
         instrument = self._instrument
@@ -121,7 +126,7 @@ class Violin:
 
     def expect_another_room(self) -> None:
         for belief, room in zip(self._beliefs, self._rooms, strict=True):
-            belief.covariance += self._settings.new_room_share * room
+            belief.widen(room, self._settings.new_room_share)
 
     def _fit(self, pitch: int, colour: Colour, string: int) -> list[_Fit]:
         settings, model, stop = self._settings, self._model, pitch - self._instrument.open_pitches[string]
