@@ -21,18 +21,13 @@ from rtviolin_engine.stages import Stages
 from rtviolin_engine.strings.listener import StringSettings
 from rtviolin_engine.strings.profile import Profile
 from training import rooms
-from training.strings import OPEN_PITCHES, fit, heard_notes, in_room, labelled_notes, recordings
+from training.strings import OPEN_PITCHES, fit, heard_notes, in_room, labelled_notes, recordings, shortened
 
 RUN_NOTE_SECONDS = 0.5
 
 
 def is_first_position(note):
     return note[1] - OPEN_PITCHES[note[0]] < 7
-
-
-def shortened(note, seconds):
-    sound = note[2][: int(seconds * RATE_HZ)]
-    return *note[:2], sound * np.minimum(1, np.arange(len(sound))[::-1] / 800)
 
 
 class Trial:
@@ -98,18 +93,26 @@ def single_figures(notes, model, tails, colours):
 
 
 def run_figures(notes, model, tails, colours):
-    """Whole-tone runs of five along one string, of pitches that were not taught; the final fingering counts."""
-    by_place, right, lowest = {note[:2]: note for note in notes}, [], []
-    for parity in range(2):
-        trial = Trial(model, tails[parity], [note for note in colours[parity] if note.pitch % 2 != parity])
+    """Whole-tone runs of five along one string; the final fingering counts. A run's pitches were never taught.
+
+    One engine hears all the runs of even or of odd pitches, having been taught only the others. Then each run is heard
+    by a new engine that was taught every pitch but its five, as the judge's single notes are.
+    """
+    by_place, right = {note[:2]: note for note in notes}, defaultdict(list)
+    for parity, (tail, heard) in enumerate(zip(tails, colours, strict=False)):
+        half = Trial(model, tail, [note for note in heard if note.pitch % 2 != parity])
         runs = [[(string, pitch + 2 * step) for step in range(5)] for string, pitch in by_place if pitch % 2 == parity]
         runs = [run for run in runs if set(run) <= set(by_place) and run[0][1] >= OPEN_PITCHES[1]]
-        for index in trial.random.permutation(len(runs)):
-            run = runs[index][:: trial.random.choice([1, -1])]
-            answers = trial.play([shortened(by_place[place], RUN_NOTE_SECONDS) for place in run], 0, rest_seconds=3)
-            right += [answer.string == "GDAE"[run[0][0]] for answer in answers if answer]
-            lowest += [is_first_position(place) or place[0] == 3 for place, a in zip(run, answers, strict=True) if a]
-    return {"runs of five, lowest position": 100 * np.mean(lowest), "runs of five, taught": 100 * np.mean(right)}
+        for index in half.random.permutation(len(runs)):
+            run = runs[index][:: half.random.choice([1, -1])]
+            played = [shortened(by_place[place], RUN_NOTE_SECONDS) for place in run]
+            pitches = [pitch for _, pitch in run]
+            rest = Trial(model, tail, [note for note in heard if note.pitch not in pitches], index)
+            for name, trial in (("taught half of the pitches", half), ("taught all other pitches", rest)):
+                answers = trial.play(played, 0, rest_seconds=3)
+                right[name] += [answer.string == "GDAE"[run[0][0]] for answer in answers if answer]
+            right["lowest position"] += [is_first_position(place) or place[0] == 3 for place in run]
+    return {f"runs of five, {name}": 100 * np.mean(each) for name, each in right.items()}
 
 
 def passage(random, notes):

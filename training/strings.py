@@ -1,7 +1,7 @@
 """Fit what holds for the strings of any violin:  python -m training.strings CORPUS
 
-It learns from the notes with known strings, in measured rooms. No instrument's own sound is kept: only three laws,
-three trends of texture, and how much instruments, strings and strokes differ.
+It learns from the notes with known strings, in measured rooms. No instrument's own sound is kept: only four laws,
+four trends of texture, and how much instruments, strings and strokes differ.
 """
 
 import sys
@@ -58,11 +58,32 @@ def heard_notes(random, notes, *room):
     return heard
 
 
+def shortened(note, seconds):
+    sound = note[2][: int(seconds * RATE_HZ)]
+    return *note[:2], sound * np.minimum(1, np.arange(len(sound))[::-1] / 800)
+
+
+def heard_runs(random, notes, *room):
+    """The same, of short notes that follow each other in any order."""
+    heard = []
+    for string in range(len(OPEN_PITCHES)):
+        run = [
+            shortened(notes[i], random.uniform(0.4, 0.7))
+            for i in random.permutation(len(notes))
+            if notes[i][0] == string
+        ]
+        sound = in_room(random, np.concatenate([sound for *_, sound in run]), *room)
+        pitches = {pitch for _, pitch, _ in run}
+        heard += [TaughtNote(string, *n) for n in colours_in([sound], RATE_HZ, EngineSettings()) if n[0] in pitches]
+    return heard
+
+
 def recordings(corpus):
-    """For each instrument, its notes in each room."""
+    """For each instrument, in each room: its long notes, and its short ones."""
     random, tails = np.random.default_rng(5), rooms.measured(corpus)
+    places = [(tails[random.integers(len(tails))], *room) for room in ROOMS]
     return {
-        name: [heard_notes(random, notes, tails[random.integers(len(tails))], *room) for room in ROOMS]
+        name: [(heard_notes(random, notes, *place), heard_runs(random, notes, *place)) for place in places]
         for name, notes in labelled_notes(corpus).items()
     }
 
@@ -115,15 +136,18 @@ def _fit_texture(takes):
         values = np.array([note.colour.texture for note in notes])
         strings, pitches = np.array([note[:2] for note in notes]).T
         stops = (pitches - np.array(OPEN_PITCHES)[strings]) / 12
-        trends.append(np.linalg.lstsq(np.c_[np.ones(len(notes)), (pitches - 72) / 12, stops], values)[0])
-        along_strings = np.c_[np.eye(len(OPEN_PITCHES))[strings], stops]
+        hastes = [texture.haste_of(note.colour) for note in notes]
+        trends.append(np.linalg.lstsq(np.c_[np.ones(len(notes)), (pitches - 72) / 12, stops, hastes], values)[0])
+        along_strings = np.c_[np.eye(len(OPEN_PITCHES))[strings], stops, hastes]
         misses.append(values - along_strings @ np.linalg.lstsq(along_strings, values)[0])
     assert len(trends[0]) == texture.FITTED_TRENDS
-    return np.mean(trends, axis=0), 0.75 * np.cov(np.concatenate(misses).T)  # the rest follows string, pitch and length
+    return np.mean(trends, axis=0), 0.6 * np.cov(np.concatenate(misses).T)  # the rest follows string, pitch and length
 
 
 def fit(takes):
-    return StringModel(*_fit_partials(takes), *_fit_texture(takes))
+    return StringModel(
+        *_fit_partials([long for long, _ in takes]), *_fit_texture([long + short for long, short in takes])
+    )
 
 
 if __name__ == "__main__":

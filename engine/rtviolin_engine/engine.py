@@ -54,7 +54,7 @@ class Engine:
         self._tuning = Tuning(settings.notes.a4, open_pitches=settings.instrument.open_pitches)
         tracker = stages.tracker(stages.decisions.most_voices)
         self._decisions = NoteDecisions(settings.instrument.pitches, settings.notes.caution, stages.decisions)
-        self._octaves = OctaveCheck(stages.chord_test(), stages.octaves)
+        self._octaves = OctaveCheck(settings.instrument, stages.chord_test(), stages.octaves)
         self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker, stages.meter)
         self._technique = TechniqueListener(stages.technique_model(), stages.technique, stages.vibrato)
         self._strings = StringListener(settings.instrument, profile, self._framer.bandwidth_hz, stages.strings)
@@ -121,7 +121,8 @@ class Engine:
             self._hints.process(planes, a4_hz, now)
         beliefs = self._proposer.process(planes)
         doubled, tremolos = self._octaves.doubled(self._readings, beliefs, magnitudes[MEDIUM]), self._technique.tremolos
-        changes = self._decisions.process(beliefs, self._readings, doubled, tremolos, level_db, a4_hz, now)
+        due_pitches = self._hints.due_pitches if self._hints else []
+        changes = self._decisions.process(beliefs, self._readings, doubled, tremolos, due_pitches, level_db, a4_hz, now)
         ends = {note.id: self._end(note, seconds, now) for note, seconds in changes if seconds is not None}
         accompaniment_hz = self._hints.accompaniment_hz if self._hints else []
         self._readings = readings = self._meter.process(self._decisions.voices, magnitudes, level_db, accompaniment_hz)

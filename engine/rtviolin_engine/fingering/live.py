@@ -175,7 +175,7 @@ class LiveFingering:
         # What little the sound says of a strange violin is mostly the same leaning in every note, and must not add up.
         reaches = sum(share > 0 for share in evidence.heard)
         lead = (max(evidence.heard) - 1 / reaches) / (1 - 1 / reaches + _NEVER)
-        weight = 0.0 if is_touched else min(max(lead / habits.full_lead, 0.0), 1.0)
+        weight = 0.0 if is_touched else 1.0 if evidence.is_calibrated else min(max(lead / habits.full_lead, 0.0), 1.0)
         by_string = (np.array(evidence.heard) + habits.misheard) ** weight
         stops = step.note.pitch - self._open_pitches
         by_string[(stops == 0) & (np.array(evidence.heard) < _RULED_OUT)] = _UNLIKELY

@@ -23,9 +23,9 @@ class HabitSettings:
     first_position_notes: int = 64  # for this long,
     sure_of_string: float = 0.9  # and until a high stop gets this confidence
     fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere
-    starts_on_one_string: float = 0.1  # the chance that the player then keeps to one string,
+    starts_on_one_string: float = 0.25  # the chance that the player then keeps to one string,
     takes_to_one_string: float = 0.004  # that they begin to at any other note,
-    leaves_one_string: float = 0.08  # and that they stop
+    leaves_one_string: float = 0.04  # and that they stop
     kept_string_semitones: int = 24
 
 

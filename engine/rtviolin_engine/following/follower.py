@@ -60,6 +60,7 @@ class Follower:
         self._attack = (0.0, 0, 0.0)  # the strongest faint one so far: its belief, pitch and start
         self._sound_seconds = self._note_seconds = -math.inf
         self._rest_seconds = 0.0
+        self.due_seconds = math.inf  # from when the next chord is expected
         self._start_seconds = float(self._score.seconds_at(np.array(quarter)))
         if self.ensemble:
             self.ensemble.place_at(self._start_seconds)
@@ -190,8 +191,12 @@ class Follower:
         self.chord = best if beliefs[best] > min(settings.believe_jump, 1e3 * beliefs[nearby] + 0.1) else nearby
         self.confidence = min(1.0, float(beliefs[max(0, self.chord - 1) : self.chord + 2].sum()))
         self.pace = float(hypotheses.state[PACE, self.chord])
-        if hypotheses.state[ENTERED, self.chord] >= 0:
+        self.due_seconds = math.inf
+        if (entered := hypotheses.state.item(ENTERED, self.chord)) >= 0:
             self.quarter = float(layout.quarters[self.chord])
+            if self.chord + 1 < len(layout):
+                written_seconds = layout.seconds.item(self.chord + 1) - layout.seconds.item(self.chord)
+                self.due_seconds = entered + settings.due_share * self.pace * written_seconds
 
     def _landings_after_silence(self, nearby: Array) -> Array:
         """A player who has stopped may also take up any movement, or any bar of one, however far off."""

@@ -21,11 +21,13 @@ class Hints:
         self._written: tuple[int, bool] | None = None
         self._frames = 0
         self.accompaniment_hz: list[float] = []
+        self.due_pitches: list[int] = []
 
     def process(self, planes: Array, a4_hz: float, now: float) -> None:
         follower, settings, layout = self._follower, self._settings, self._follower.layout
         chord, trusted = follower.chord, follower.confidence > settings.trust
         self._frames += 1
+        self.due_pitches = layout.pitches[chord + 1] if trusted and now > follower.due_seconds else []
         if follower.ensemble and self._frames % _FRAMES_IN_A_STEP == 1:
             seconds = follower.printed_seconds(now)
             near = follower.ensemble.pitches_between(

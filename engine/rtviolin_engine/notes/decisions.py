@@ -42,8 +42,8 @@ class NoteDecisions:
         return [each.voice for each in self._sounding]
 
     def process(
-        self, beliefs: Array, readings: list[Reading], doubled: list[Note], tremolos: Collection[int],
-        level_db: float, a4_hz: float, now: float,
+        self, beliefs: Array, readings: list[Reading], doubled: list[Reading], tremolos: Collection[int],
+        due_pitches: list[int], level_db: float, a4_hz: float, now: float,
     ) -> list[Change]:  # fmt: skip
         """`readings` are the last frame's. `doubled` hide an upper octave; the strokes of `tremolos` are no notes."""
         settings, changes = self._settings, []
@@ -53,10 +53,10 @@ class NoteDecisions:
             patience = settings.tremolo_seconds if reading.note.id in tremolos else settings.ending_seconds
             if now - each.heard_seconds > patience or reading.fallen_db > settings.faded_db:
                 changes.append(self._end(each, each.heard_seconds))
-        starts = self.trigger.process(beliefs, [each.claimed_pitch for each in self._sounding], now)
-        for lower in (note for note in doubled if not starts and note.pitch + 12 in self._pitches):
+        starts = self.trigger.process(beliefs, [each.claimed_pitch for each in self._sounding], due_pitches, now)
+        for lower in doubled if not starts else ():
             self.trigger.rest(lower.pitch + 12)
-            starts[lower.pitch + 12] = lower.start_seconds
+            starts[lower.pitch + 12] = lower.note.start_seconds
         for pitch, start in list(starts.items())[: settings.most_voices] if starts else ():
             same = next((each for each in self._sounding if each.voice.pitch == pitch), None)
             if same and same.voice.note.id in tremolos:

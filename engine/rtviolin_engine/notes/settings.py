@@ -36,11 +36,15 @@ class TriggerSettings:
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
     memory_seconds: float = 0.2  # over which hazards add up
     least_belief: float = 0.5
-    repeat_weight: float = 0.7  # of the hazard on a pitch that is sounding
-    unannounced_hazard: float = 0.2
+    repeat_weight: float = 0.7  # of the hazard on a pitch that is sounding,
+    due_weight: float = 3.0  # and on one that the score repeats just now
+    fallen_hazard: float = 0.1  # above it, a hazard still belongs to the last announcement
+    unannounced_hazard: float = 0.2  # of a pitch that is sure to sound and has no note,
+    unannounced_belief: float = 0.8  # falling to none at this belief
     sure_bars: float = 5.0  # so far over the bar, it does not wait
     waiting_share: float = 0.075
     longest_wait_seconds: float = 0.09
+    patience: tuple[float, float, float] = (0.0, 1.0, 1.25)  # a factor on the wait, at caution 0, 0.5 and 1
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
     speaking_seconds: float = 0.013  # from a note's first trace to the start that a listener would mark,
@@ -67,6 +71,7 @@ class DecisionSettings:
 @dataclass(frozen=True)
 class OctaveSettings:
     last_frame: int = 25
+    suspicion_floor: float = 0.003  # so that one frame cannot decide
     least_suspicion: float = 0.006  # below it the whiteness test is not worth its time
     stretches: tuple[float, ...] = (0.985, 1.0, 1.015)  # real octaves are never pure
     whiteness_weight: float = 7.0

@@ -22,14 +22,15 @@ class Trigger:
         self._keep = math.exp(-HOP_SECONDS / settings.memory_seconds)
         self._urges, self._taken = np.zeros(PITCHES), np.zeros(PITCHES, np.bool_)
         self._resting_frames, self._fired = np.zeros((2, PITCHES), np.int64)
-        self._pitches: list[int] = []
+        self._weights = np.ones(PITCHES)
+        self._pitches: tuple[list[int], list[int]] = [], []
         self.set_caution(caution)
         self.reset()
 
     def set_caution(self, caution: float) -> None:
         settings = self._settings
         self._bar = math.log1p(math.exp(settings.bar_log_odds + (caution - 0.5) * settings.caution_log_odds))
-        self._patience = min(2 * caution, 0.75 + caution / 2)
+        self._patience = float(np.interp(caution, (0, 0.5, 1), settings.patience))
 
     def reset(self) -> None:
         self._urges[:] = self._resting_frames[:] = 0
@@ -44,18 +45,23 @@ class Trigger:
         """Forget what has spoken for them so far."""
         self._urges[pitches[0] - LOWEST_PITCH : pitches[-1] + 1 - LOWEST_PITCH] = 0
 
-    def process(self, beliefs: Array, sounding_pitches: list[int], now: float) -> dict[int, float]:
-        """The pitches to announce, from the lowest up, and when each began."""
-        if sounding_pitches != self._pitches:
-            self._pitches, self._taken[:] = sounding_pitches, False
-            self._taken[[pitch - LOWEST_PITCH for pitch in sounding_pitches]] = True
+    def process(
+        self, beliefs: Array, sounding_pitches: list[int], due_pitches: list[int], now: float
+    ) -> dict[int, float]:
+        """The pitches to announce, from the lowest up, and when each began. The score expects `due_pitches` now."""
         settings, since_seconds = self._settings, now - self._last_seconds
+        if (sounding_pitches, due_pitches) != self._pitches:
+            self._pitches, self._taken[:], self._weights[:] = (sounding_pitches, due_pitches), False, 1.0
+            for pitch in sounding_pitches:
+                self._taken[pitch - LOWEST_PITCH] = True
+                self._weights[pitch - LOWEST_PITCH] = (
+                    settings.due_weight if pitch in due_pitches else settings.repeat_weight
+                )
         wait_seconds = self._patience * min(settings.longest_wait_seconds, settings.waiting_share * since_seconds)
         found = _accumulate(
-            beliefs, self._first, self._end, self._taken, self._bar, self._keep, wait_seconds / AGE_SECONDS,
-            settings.sure_bars, settings.least_belief, settings.repeat_weight,
-            settings.unannounced_hazard,
-            self._urges, self._resting_frames, self._fired,
+            beliefs, self._first, self._end, self._taken, self._weights, self._bar, self._keep,
+            wait_seconds / AGE_SECONDS, settings.sure_bars, settings.least_belief, settings.fallen_hazard,
+            settings.unannounced_hazard, settings.unannounced_belief, self._urges, self._resting_frames, self._fired,
         )  # fmt: skip
         if not found:
             return {}
@@ -70,23 +76,24 @@ class Trigger:
 
 @kernel
 def _accumulate(
-    beliefs: Array, first: int, end: int, taken: Array, bar: float, keep: float, least_age: float, sure: float,
-    least_belief: float, repeat_weight: float, unannounced: float, urges: Array, resting: Array, fired: Array,
+    beliefs: Array, first: int, end: int, taken: Array, weights: Array, bar: float, keep: float, least_age: float,
+    sure: float, least_belief: float, fallen_hazard: float, unannounced: float, unannounced_belief: float,
+    urges: Array, resting: Array, fired: Array,
 ) -> int:  # fmt: skip
     """An urge is −log of the probability of no announcement so far. Returns how many pitches are due."""
     for column in range(first, end):
         hazard, sounding = beliefs[ANNOUNCE, column], beliefs[SOUNDING, column]
-        if resting[column]:  # until its hazard has fallen, it is still the same announcement
-            resting[column] = max(resting[column] - 1, int(hazard > 0.1))
+        if resting[column]:
+            resting[column] = max(resting[column] - 1, int(hazard > fallen_hazard))
         else:
             urges[column] *= keep if urges[column] < bar else 1.0
             urge = -math.log(1.0001 - hazard) if hazard > 1e-3 else 1e-9
-            urges[column] += repeat_weight * urge if taken[column] else urge
+            urges[column] += weights[column] * urge
             if not (taken[column] or taken[max(0, column - 12)]):  # a note whose start was masked begins late
                 for other in (max(0, column - 1), min(column + 1, PITCHES - 1)):  # between two semitones, they share it
                     if not taken[other] and beliefs[SOUNDING, other] < beliefs[SOUNDING, column]:
                         sounding = min(1.0, sounding + beliefs[SOUNDING, other])
-                urges[column] += unannounced * max(0.0, 5 * sounding - 4)
+                urges[column] += unannounced * max(0.0, sounding - unannounced_belief) / (1 - unannounced_belief)
     found = 0
     for column in range(first, end):
         near = slice(max(0, column - 1), column + 2)

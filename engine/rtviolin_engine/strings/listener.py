@@ -78,7 +78,7 @@ class StringListener:
         """Take one frame of a note. Beside other notes, `magnitudes` is its own template in the tracker."""
         settings, note = self._settings.colour, reading.note
         if not (each := self._sounding.get(note.id)):
-            colour_sum = ColourSum(reading.hz, self._bandwidth_hz, settings.frames_in_a_step)
+            colour_sum = ColourSum(reading.hz, self._bandwidth_hz, settings)
             each = self._sounding[note.id] = _Listening(note, colour_sum)
         each.told, each.slid = told, each.slid or reading.pitch != note.pitch
         if (
@@ -128,11 +128,11 @@ class StringListener:
 
     def _colour(self, each: _Listening) -> Colour | None:
         settings, told = self._settings.colour, each.told
-        if each.sum.steps < settings.least_steps or (told and told.technique in ("pizzicato",)):
+        if each.sum.steps < settings.least_steps or (told and told.technique == "pizzicato"):
             return None
         level_db, usual_db = each.sum.level_db, self._levels_db
         louder_db = level_db - sum(usual_db) / len(usual_db) if usual_db and level_db is not None else 0.0
-        return each.sum.colour(told.vibrato_cents if told else 0.0, louder_db, settings.texture_seconds)
+        return each.sum.colour(told.vibrato_cents if told else 0.0, louder_db)
 
     def _fall_db(self, each: _Listening, magnitudes: Array, readings: list[Reading]) -> float | None:
         """None where a sounding note hides its ring."""
@@ -154,7 +154,7 @@ class StringListener:
         if stroke and self._last and each.note.start_seconds - self._last[1] < settings.labels.rest_seconds:
             same = same_string_log_odds(self._last[0], stroke, settings.violin.bow_correlation)
         is_harmonic = bool(each.told and each.told.technique == "harmonic")
-        return Evidence(tuple(round(share, 4) for share in heard), is_harmonic, same), stroke
+        return Evidence(tuple(round(share, 4) for share in heard), is_harmonic, same, bool(self._profile.notes)), stroke
 
     def _conclude(self, each: _Listening, fall_db: float | None) -> tuple[Note, Evidence]:
         note, colour = each.note, self._colour(each)
@@ -165,6 +165,7 @@ class StringListener:
             self._settings.on_colour(note, colour)
             self._levels_db += [] if (level_db := each.sum.level_db) is None else [level_db]
         partner = each.partner_pitch if 2 * each.partner_steps > each.sum.steps else None
+        colour = None if evidence.harmonic else colour  # a harmonic's string is not the one that its pitch suggests
         self._labels += self._labeller.hear(Played(note.pitch, note.start_seconds, each.end_seconds, colour, partner))
         return note, evidence
 
@@ -173,6 +174,8 @@ class StringListener:
         string, pitch, colour = label.note
         verdict = self._violin.judge(pitch, colour)
         heard = probabilities(verdict.log_odds, len(self._instrument.strings))
-        if verdict.trust > 0.5 and (label.is_certain or heard[string] > self._settings.labels.veto_probability):
+        settings = self._settings.labels
+        veto = settings.calibrated_veto_probability if self._profile.notes else settings.veto_probability
+        if verdict.trust > 0.5 and (label.is_certain or heard[string] > veto):
             self._violin.learn(string, verdict)
             self._learned.append(label.note)

@@ -10,6 +10,8 @@ class ColourSettings:
     frames_in_a_step: int = 2
     verdict_frames: tuple[int, ...] = (38, 90, 190)
     least_steps: int = 2
+    attack_steps: int = 7
+    closing_steps: int = 2  # in which the next note may already sound
     faded_db: float = 14.0
     level_memory_notes: int = 24
     texture_seconds: float = 0.3  # in a shorter note, roughness is that of its attack
@@ -63,6 +65,7 @@ class LabelSettings:
     open_seconds: float = 0.3  # still for this long, a note at an open string's pitch is taken for it
     repeat_notes: int = 5  # a note that comes again so soon shows nothing new
     veto_probability: float = 0.03
+    calibrated_veto_probability: float = 0.3
     kept_notes: int = 150
 
 
