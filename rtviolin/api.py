@@ -12,6 +12,7 @@ from rtviolin_engine.fingering.plan import Planner, plan_of
 from rtviolin_engine.fingering.styles import moves_for
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
+from rtviolin_engine.steering import Steering
 from rtviolin_engine.strings.profile import Profile
 
 
@@ -42,6 +43,10 @@ class Engine(engine.Engine):
         _check(config, EngineSettings, "config")
         super().__init__(rate, score, profile, config)
         warm_up()
+
+
+class SteeredEngine(Engine, Steering):
+    """The application's own, which programs do not get."""
 
 
 def plan_fingering(score: Score, lag: int | None = None, config: EngineSettings | None = None) -> list[Hand]:

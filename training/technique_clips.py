@@ -47,7 +47,12 @@ def fold_of(row):
     return named_pitch(row["audio"]) % FOLDS if "philharmonia" in row["audio"] else int(row["pitch"]) % FOLDS
 
 
-def elsewhere(random, sound, wet_share=0.7):
+def _is_high_and_still(row):
+    """Such a stopped note is easily taken for a harmonic."""
+    return "iowa" in row["audio"] and int(row["pitch"]) > 83
+
+
+def elsewhere(random, sound, tails, wet_share=0.7):
     """At another pitch and tempo, on another body, in another room."""
     shift = random.uniform(-0.15, 0.15) + random.choice([0, 0, 0, -2, -1, 1, 2])
     sound = resample_poly(sound, 200, round(200 * 2 ** (shift / 12)))
@@ -55,7 +60,7 @@ def elsewhere(random, sound, wet_share=0.7):
     if random.random() < 0.5:
         sound = rooms.through(sound, rooms.body(random, random.uniform(0, 0.6)))
     if random.random() < wet_share:
-        sound = rooms.through(sound, rooms.room(random, rooms.log_uniform(random, 0.2, 2), random.uniform(-3, 16)))
+        sound = rooms.through(sound, rooms.any_room(random, tails if random.random() < 0.7 else ()))
     return rooms.record(random, sound) if random.random() < 0.8 else sound
 
 
@@ -102,7 +107,7 @@ def _passage(random, samples):
 def clips(corpus, passes):
     """Features, label and fold. Fold −1 is never held out."""
     recorded = [(row, read_at_engine_rate(corpus / row["audio"])) for row in rows(corpus / "notes.csv")]
-    takes = load_takes(corpus)
+    takes, tails = load_takes(corpus), rooms.measured(corpus)
     samples = [
         sample for sample in load_samples(corpus, lambda pitch: pitch % FOLDS > 0) if "harmonic" not in sample.name
     ]
@@ -112,14 +117,25 @@ def clips(corpus, passes):
             label = TECHNIQUES.index(row["technique"] or "detache")
             if not number:
                 yield features_of(sound[: 8 * RATE_HZ]), label, fold_of(row)
-            elif label or "phrase" in row["audio"] or (zlib.crc32(row["audio"].encode()) + number) % 3 == 0:
-                yield features_of(elsewhere(random, _stretch(random, sound))), label, fold_of(row)
+            elif (
+                label
+                or "phrase" in row["audio"]
+                or _is_high_and_still(row)
+                or (zlib.crc32(row["audio"].encode()) + number) % 3 == 0
+            ):
+                yield features_of(elsewhere(random, _stretch(random, sound), tails)), label, fold_of(row)
         for _ in range(40):
             take = takes[random.integers(len(takes))][0]
             yield (
-                features_of(elsewhere(random, take[random.integers(len(take) - 4 * RATE_HZ) :][: 4 * RATE_HZ], 0.3)),
+                features_of(
+                    elsewhere(random, take[random.integers(len(take) - 4 * RATE_HZ) :][: 4 * RATE_HZ], tails, 0.3)
+                ),
                 BOWED,
                 -1,
             )
             sound, label = _passage(random, samples) if random.random() < 0.55 else _test_tones(random)
-            yield features_of(elsewhere(random, sound) if random.random() < 0.6 else np.pad(sound, 3000)), label, -1
+            yield (
+                features_of(elsewhere(random, sound, tails) if random.random() < 0.6 else np.pad(sound, 3000)),
+                label,
+                -1,
+            )

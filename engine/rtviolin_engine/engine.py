@@ -11,7 +11,7 @@ from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Framer
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.interpreter import Interpreter
 from rtviolin_engine.kernels import Array
-from rtviolin_engine.note import Note, Reading
+from rtviolin_engine.note import Evidence, Note, Reading
 from rtviolin_engine.notes.decisions import NoteDecisions
 from rtviolin_engine.notes.features import LOWEST_PITCH, Features
 from rtviolin_engine.notes.octaves import OctaveCheck
@@ -44,7 +44,7 @@ class Engine:
         if not (isinstance(rate, int | float | np.number) and LOWEST_RATE_HZ <= rate <= HIGHEST_RATE_HZ):
             raise Error(f"The sample rate is {rate!r} Hz; use one from {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz.")
         self._settings = settings = config or EngineSettings()
-        self._stages = stages = _stages or Stages()
+        stages = _stages or Stages()
         _check_instrument(settings.instrument, profile)
         self.score = score
         self._framer = Framer(round(rate))
@@ -66,14 +66,6 @@ class Engine:
     def a4_hz(self) -> float:
         """The tuning in use."""
         return self._tuning.a4_hz
-
-    def hold_a4(self, a4_hz: float) -> None:
-        """Start from an A that is known already. It still follows a player who retunes."""
-        self._tuning.hold(a4_hz)
-
-    def learned_profile(self) -> Profile | None:
-        """The profile that it was given, with what it has learned of this violin since. None while it knows nothing."""
-        return self._strings.profile()
 
     def process(self, block: Array) -> list[Event]:
         """Take mono samples, and return what became known during them."""
@@ -106,14 +98,6 @@ class Engine:
         """Expect the player at a printed bar, or with neither bar nor movement, start afresh from the top."""
         return self._interpreter.go_to_bar(bar, movement, self._framer.frame_seconds)
 
-    def go_on_with(self, other: "Engine") -> list[Event]:
-        """Take the score, caution and loudness of an unused engine. Sounding notes, the clock and A carry on."""
-        events = self._interpreter.flush(self._framer.frame_seconds)
-        self.score, self._settings = other.score, other._settings
-        self._interpreter, self._hints = other._interpreter, other._hints
-        self._decisions.trigger.set_caution(other._settings.notes.caution)
-        return events
-
     def _hear(self, frame: Array, now: float, events: list[Event]) -> None:
         level_db, magnitudes, a4_hz = self._spectrum.process(frame), self._spectrum.magnitudes, self._tuning.a4_hz
         planes = self._features.process(frame, magnitudes, a4_hz)
@@ -134,21 +118,21 @@ class Engine:
             if each.frames == _LONG_NOTE_FRAMES:
                 self._tune_by(each.note, now, finished=False)
         events += self._technique.process(readings, planes, beliefs, level_db, now)
-        busy = self._hear_strings(magnitudes[SYMMETRIC], accompaniment_hz, bool(changes)) or bool(changes)
-        notes = [each.note for each in readings]
+        verdicts = self._judge_strings(magnitudes[SYMMETRIC], accompaniment_hz, bool(changes))
+        for verdict in verdicts:
+            self._interpreter.observe(*verdict)
+        notes, busy = [each.note for each in readings], bool(changes or verdicts)  # either is enough for one frame
         events += self._interpreter.process(beliefs, planes, level_db, notes, busy, now)
 
-    def _hear_strings(self, magnitudes: Array, accompaniment_hz: list[float], busy: bool) -> bool:
-        """Whether it gave a verdict, which is enough work for one frame."""
+    def _judge_strings(
+        self, magnitudes: Array, accompaniment_hz: list[float], busy: bool
+    ) -> list[tuple[Note, Evidence]]:
         for each in filter(self._strings.wants, self._readings):
             others = [other for other in self._readings if other is not each]
             own = self._meter.template_of(each.note) if others else magnitudes
             others_hz, partner = [other.hz for other in others] + accompaniment_hz, others[0].pitch if others else None
             self._strings.hear(each, self._technique.told(each.note), own, others_hz, partner)
-        verdicts = self._strings.process(magnitudes, self._readings, busy)
-        for verdict in verdicts:
-            self._interpreter.observe(*verdict)
-        return bool(verdicts)
+        return self._strings.process(magnitudes, self._readings, busy)
 
     def _begin(self, note: Note, level_db: float, now: float) -> list[Event]:
         level_db = next((each.level_db for each in self._readings if each.note is note), level_db)

@@ -21,6 +21,18 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function))
 
 
+@kernel
+def affine(layer: Array, values: Array, floor: float) -> Array:
+    """One layer of a network, raised to `floor`. Column 0 of `layer` is the bias."""
+    out = np.empty(len(layer), np.float32)
+    for unit in range(len(layer)):
+        total = layer[unit, 0]
+        for i in range(len(values)):
+            total += layer[unit, i + 1] * values[i]
+        out[unit] = max(total, floor)
+    return out
+
+
 def is_cached(function: Callable[..., Any]) -> bool:
     """Whether a kernel will load from disk, so that nobody has to wait for the compiler."""
     folder = Path(cast(Any, function).stats.cache_path)

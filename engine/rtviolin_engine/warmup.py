@@ -11,10 +11,8 @@ from rtviolin_engine.notes.spectrum import BINS
 from rtviolin_engine.score import Score, ScoreNote
 from rtviolin_engine.stages import Stages
 from rtviolin_engine.strings.check import taught_violin
-from rtviolin_engine.strings.colour import Colour, low_partials_db
+from rtviolin_engine.strings.colour import ColourSum, low_partials_db
 from rtviolin_engine.synthesis import Tone, synthesise
-
-_COLOUR = Colour(262.0, 1.0, 0.0, (0.0, -9.0), (0.0, 0.0), (40.0, 40.0))
 
 
 def is_compiled() -> bool:
@@ -31,5 +29,8 @@ def run_every_kernel() -> None:
     )
     engine.process(synthesise([Tone(0.05, 0.3, 69), Tone(0.35, 0.5, 74), Tone(0.85, 0.2, 60)], RATE_HZ))
     engine.flush()
-    violin = taught_violin(Instrument(), ())  # synthetic sound teaches it nothing
-    violin.learn(0, violin.judge(60, _COLOUR))
+    # Synthetic sound with an accompaniment has no texture, and teaches it nothing.
+    violin, colour = taught_violin(Instrument(), ()), ColourSum(262.0, RATE_HZ / 2, stages.strings.colour)
+    for _ in range(40):
+        colour.add(np.ones(BINS, np.float32), 262.0, np.zeros(0))
+    violin.learn(0, violin.judge(60, colour.colour(0.0, 0.0)))

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rtviolin.api import Engine
+from rtviolin.api import Engine, SteeredEngine
 from rtviolin.formats.audio import Recording
 from rtviolin.formats.takes import take_of
 from rtviolin.notices import notify
@@ -64,7 +64,7 @@ def analyze_take(path: Path, job: Job, targets: dict[str, str], advance: Callabl
     `targets` maps outputs to their files. `advance` is told each share of the recording that is done.
     """
     recording = Recording(path, job.channel)
-    engine = Engine(recording.rate_hz, job.score, job.profile, job.config)
+    engine = SteeredEngine(recording.rate_hz, job.score, job.profile, job.config)
     if job.config.notes.a4 == "auto":
         engine.hold_a4(settled_a4_hz(Recording(path, job.channel).blocks(), recording.rate_hz, job.config))
     with ExitStack() as stack:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rtviolin.api import Engine
+from rtviolin.api import SteeredEngine
 from rtviolin.formats import choices
 from rtviolin.formats.files import refuse_overwriting
 from rtviolin.formats.marks import choose_marks, save_marked, with_finger
@@ -18,7 +18,7 @@ class Prepared:
     """The thread that built the engine lets go of it with this."""
 
     setup: Setup
-    engine: Engine
+    engine: SteeredEngine
     piece: Piece
     piece_id: str
 
@@ -28,7 +28,9 @@ def prepare(setup: Setup, rate_hz: int, with_teachers_fingers: bool = True) -> P
     for index, (finger, string) in choices.fingers_of(piece).items() if with_teachers_fingers else ():
         if score and index < len(score.notes) and string <= len(setup.config.instrument.strings):
             score = with_finger(score, index, finger, string)
-    return Prepared(setup, Engine(rate_hz, score, setup.profile, setup.config), piece_of(score, setup.config), piece)
+    return Prepared(
+        setup, SteeredEngine(rate_hz, score, setup.profile, setup.config), piece_of(score, setup.config), piece
+    )
 
 
 def with_new_finger(setup: Setup, wanted: SetFinger) -> Setup:

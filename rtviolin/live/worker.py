@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rtviolin.api import Engine
+from rtviolin.api import SteeredEngine
 from rtviolin.devices.capture import Capture
 from rtviolin.live.dispatch import Dispatcher
 from rtviolin.live.gauges import Gauges
@@ -29,7 +29,7 @@ _SILENT = "The input is silent. Check that this program may use the microphone, 
 
 class Worker:
     def __init__(
-        self, capture: Capture, engine: Engine, outputs: Dispatcher, owner: Owner, settings: InputSettings
+        self, capture: Capture, engine: SteeredEngine, outputs: Dispatcher, owner: Owner, settings: InputSettings
     ) -> None:
         self.capture, self.engine, self.outputs, self._owner, self._settings = capture, engine, outputs, owner, settings
         self.recorder, self.own_sounds = Recorder(), OwnSoundRemover(capture.device.rate_hz)
@@ -65,7 +65,7 @@ class Worker:
             self.recorder.post(heard)
             self._owner.hear(events)
 
-    def swap(self, engine: Engine, keeps_a4: bool) -> None:
+    def swap(self, engine: SteeredEngine, keeps_a4: bool) -> None:
         """The new engine takes up the old one's clock and A."""
         self.finish()
         if keeps_a4 and self.engine.a4_hz != CONCERT_A_HZ:

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import soundfile
 
-import rtviolin
 from rtviolin.analysis.take import settled_a4_hz
+from rtviolin.api import SteeredEngine
 from rtviolin.formats.audio import Recording
 from rtviolin.settings import Config
 from tests.helpers import command, csv_rows, hanging_notes, hear, melody, musicxml, pitches_in
@@ -26,7 +26,7 @@ def test_every_output_tells_the_same_story(take, tmp_path):
         "analyze", take, "--events", "-", "--csv", tmp_path / "n.csv", "--midi-file", tmp_path / "n.mid", "--tempo", 77
     )
     events = [json.loads(line) for line in result.stdout.splitlines()]
-    sound, engine = soundfile.read(take, dtype="float32")[0], rtviolin.Engine(48000)
+    sound, engine = soundfile.read(take, dtype="float32")[0], SteeredEngine(48000)
     engine.hold_a4(settled_a4_hz([sound], 48000, Config()))
     heard = engine.process(sound) + engine.flush()
     assert events == json.loads(json.dumps([event.to_dict() for event in heard]))

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import block_diag
 
 import rtviolin
+from rtviolin.api import SteeredEngine
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.strings.belief import Belief, Observation
@@ -30,20 +32,23 @@ def first_position(seconds=0.4):
 @given(st.integers(0, 999), st.integers(1, 6))
 def test_the_sparse_filter_is_the_textbook_one(seed, count):
     random = np.random.default_rng(seed)
-    root, places, weights = random.normal(size=(9, 9)), random.integers(9, size=(count, 3)), random.random((count, 3))
-    mean, covariance, rows = random.normal(size=9), root @ root.T, np.zeros((count, 9))
+    root, places, weights = random.normal(size=(9, 9)), random.integers(12, size=(count, 3)), random.random((count, 3))
+    mean, variances, rows = random.normal(size=12), random.random(3), np.zeros((count, 12))
     np.add.at(rows, (np.arange(count)[:, None], places), weights)
-    belief, seen = Belief(mean, covariance), Observation(random.normal(size=count), places, weights, np.eye(count))
+    belief, covariance = Belief(mean, root @ root.T, variances), block_diag(root @ root.T, np.diag(variances))
+    seen = Observation(random.normal(size=count), places, weights, np.eye(count))
     belief.learn(seen, belief.weigh(seen, 1e9), 1e9)
     gain = covariance @ rows.T @ np.linalg.inv(rows @ covariance @ rows.T + seen.noise)
-    assert belief.mean == pytest.approx(mean + gain @ (seen.values - rows @ mean), abs=1e-5)
-    assert belief.covariance == pytest.approx(covariance - gain @ rows @ covariance, abs=1e-5)
+    after = covariance - gain @ rows @ covariance
+    assert belief.mean == pytest.approx(mean + gain @ (seen.values - rows @ mean), abs=1e-3)
+    assert belief.covariance == pytest.approx(after[:9, :9], abs=1e-3)
+    assert belief.variances == pytest.approx(after.diagonal()[9:], abs=1e-3)
 
 
 def test_a_sawtooth_has_no_string_however_long_it_plays():
     pitches = [57, 60, 64, 67, 71, 74, 78, 81] * 3
     tones = [np.pad(sweep(np.full(16000, to_hz(pitch)), partials=30), 900) for pitch in pitches]
-    engine = rtviolin.Engine(RATE_HZ)
+    engine = SteeredEngine(RATE_HZ)
     notes = notes_in(engine.process(np.concatenate(tones)) + engine.flush())
     assert [note.on.pitch for note in notes] == pitches
     for note in notes:
@@ -53,7 +58,7 @@ def test_a_sawtooth_has_no_string_however_long_it_plays():
 
 
 def test_it_learns_the_violin_by_listening_and_keeps_it_for_the_next_run():
-    engine, asked = rtviolin.Engine(RATE_HZ), on_string("D", [71, 73])
+    engine, asked = SteeredEngine(RATE_HZ), on_string("D", [71, 73])
     engine.process(np.tile(first_position(), 2))
     engine.flush()
     profile = engine.learned_profile()

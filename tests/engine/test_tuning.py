@@ -41,6 +41,19 @@ def test_a_fourth_finger_that_is_always_flat_does_not_move_it():
     assert np.abs(course_cents(tuning_up(440) + tune, 440)).max() < 1
 
 
+def test_the_open_strings_outvote_a_stopped_a_that_was_taken_for_the_open_one():
+    music = played([60, 64, 72, 79, 67, 74])
+    stopped = moved(played([69], seconds=1.0, still=True), 8)
+    course = course_cents(music + stopped + (played([69, 62, 76], still=True) + music) * 30, 440)
+    assert course[len(music)] == pytest.approx(8)
+    assert np.abs(course[30:]).max() < 2
+
+
+def test_two_quick_flat_as_are_no_retuning():
+    flat = moved(played([69, 69], seconds=0.15, still=True) + played([60, 64, 72, 79]), -14)
+    assert np.abs(course_cents(tuning_up(440) + played(SCALE * 2) + flat, 440)).max() < 1
+
+
 def test_fingers_that_are_all_flat_beside_true_open_strings_do_not_move_it():
     scales = moved(played(SCALE * 9, still=True), -20, set(SCALE) - {55, 62, 69, 76})
     assert np.abs(course_cents(tuning_up(440) + scales, 440)).max() < 1

@@ -25,56 +25,61 @@ class Window(NamedTuple):
     leaving: Array  # and of ceasing
 
 
-@kernel
 def weigh(window: Window, hands: Array, kept: Array) -> tuple[Array, Array, Array]:
     """Forward and backward, from the settled note's belief in its `hands` and in `kept` strings.
 
     Returns each note's probability of each string, and its two beliefs knowing only the notes up to it.
     """
-    steps, count = len(window.sizes) - 1, len(kept)
-    ahead, along = np.zeros((steps + 1, window.strings.shape[1])), np.zeros((steps + 1, count))
-    expected, scales = np.zeros((steps, window.strings.shape[1])), np.zeros(steps)
+    return _weigh(*window, hands, kept)  # numba is slow to check a named tuple
+
+
+@kernel
+def _weigh(
+    odds: Array, sizes: Array, strings: Array, by_hand: Array, by_string: Array, stayings: Array, enterings: Array,
+    leavings: Array, hands: Array, kept: Array,
+) -> tuple[Array, Array, Array]:  # fmt: skip
+    steps, count = len(sizes) - 1, len(kept)
+    ahead, along = np.zeros((steps + 1, strings.shape[1])), np.zeros((steps + 1, count))
+    expected, scales = np.zeros((steps, strings.shape[1])), np.zeros(steps)
     ahead[0, : len(hands)], along[0], offset = hands, kept, 0
     for step in range(steps):
-        rows, columns, now = window.sizes[step], window.sizes[step + 1], ahead[step + 1]
+        rows, columns, now = sizes[step], sizes[step + 1], ahead[step + 1]
         for i in range(rows):
             for j in range(columns):
-                weight = ahead[step, i] * window.odds[offset + i * columns + j]
+                weight = ahead[step, i] * odds[offset + i * columns + j]
                 expected[step, j] += weight
-                now[j] += weight * _staying(window, step, i, j)
+                now[j] += weight * (stayings[step] if strings[step, i] == strings[step + 1, j] else 1.0)
         # Habit's costs are not probabilities until they are scaled to keep the hands' share as it was.
-        free, entering, leaving = ahead[step].sum(), window.entering[step], window.leaving[step]
+        free, entering, leaving = ahead[step].sum(), enterings[step], leavings[step]
         scales[step] = (1 - entering) * free / expected[step].sum()
         expected[step] /= expected[step].sum()
-        now[:] = (scales[step] * now + leaving * along[step].sum() * expected[step]) * window.by_hand[step]
-        going_on = (1 - leaving) * window.staying[step] * along[step]
-        along[step + 1] = (going_on + entering / count * free) * window.by_string[step]
+        now[:] = (scales[step] * now + leaving * along[step].sum() * expected[step]) * by_hand[step]
+        going_on = (1 - leaving) * stayings[step] * along[step]
+        along[step + 1] = (going_on + entering / count * free) * by_string[step]
         total = now.sum() + along[step + 1].sum()
         now /= total
         along[step + 1] /= total
         offset += rows * columns
     chances, later, later_along = np.zeros((steps, count)), np.ones(ahead.shape[1]), np.ones(count)
     for step in range(steps - 1, -1, -1):
-        rows, columns = window.sizes[step], window.sizes[step + 1]
+        rows, columns = sizes[step], sizes[step + 1]
         offset -= rows * columns
         chances[step] = along[step + 1] * later_along
         for j in range(columns):
-            chances[step, window.strings[step + 1, j]] += ahead[step + 1, j] * later[j]
+            chances[step, strings[step + 1, j]] += ahead[step + 1, j] * later[j]
         chances[step] /= chances[step].sum()
-        onward, onward_along = later * window.by_hand[step], later_along * window.by_string[step]
-        later = np.full(len(later), window.entering[step] / count * onward_along.sum())
+        onward, onward_along = later * by_hand[step], later_along * by_string[step]
+        later = np.full(len(later), enterings[step] / count * onward_along.sum())
         for i in range(rows):
             for j in range(columns):
                 later[i] += (
-                    scales[step] * window.odds[offset + i * columns + j] * _staying(window, step, i, j) * onward[j]
+                    scales[step]
+                    * odds[offset + i * columns + j]
+                    * (stayings[step] if strings[step, i] == strings[step + 1, j] else 1.0)
+                    * onward[j]
                 )
-        later_along = (1 - window.leaving[step]) * window.staying[step] * onward_along
-        later_along += window.leaving[step] * (expected[step] * onward).sum()
+        later_along = (1 - leavings[step]) * stayings[step] * onward_along
+        later_along += leavings[step] * (expected[step] * onward).sum()
         largest = max(later.max(), later_along.max())
         later, later_along = later / largest, later_along / largest
     return chances, ahead[1:], along[1:]
-
-
-@kernel
-def _staying(window: Window, step: int, before: int, after: int) -> float:
-    return window.staying[step] if window.strings[step, before] == window.strings[step + 1, after] else 1.0

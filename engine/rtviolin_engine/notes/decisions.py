@@ -81,9 +81,11 @@ class NoteDecisions:
             is_free = reached in near and all(other.voice.pitch != reached for other in self._sounding)
             if is_free and beliefs.item(SOUNDING, reached - LOWEST_PITCH) > each.belief / 2:
                 each.voice = voice._replace(pitch=reached)
-        # Beside another note the network is unsure, and the tracker's level vouches for this one.
-        least = settings.tracked_belief if len(self._sounding) > 1 else settings.ending_belief
-        if each.belief > (settings.fading_belief if reading.fallen_db > settings.fading_db else least):
+        # Beside another note, or under a louder sound, the network is unsure, and the note's own level vouches for it.
+        is_covered = len(self._sounding) > 1 or reading.share < settings.covered_share
+        least = settings.tracked_belief if is_covered else settings.ending_belief
+        is_fading = reading.fallen_db > settings.fading_db and reading.share >= settings.covered_share
+        if each.belief > (settings.fading_belief if is_fading else least):
             each.heard_seconds = now
 
     def _begin(self, pitch: int, start: float, a4_hz: float, now: float) -> list[Change]:

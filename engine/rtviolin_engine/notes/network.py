@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rtviolin_engine.kernels import Array, kernel, load_weights
+from rtviolin_engine.kernels import Array, affine, kernel, load_weights
 from rtviolin_engine.lanes import LANES, add_scaled, load, spread, store_above
 from rtviolin_engine.notes import features as f
 from rtviolin_engine.notes.features import PITCHES, TAPS
@@ -106,17 +106,6 @@ def _dense(tiles: Array, source: Array, starts: Array, scratch: Array, first_row
 
 
 @kernel
-def _affine(layer: Array, values: Array, floor: float) -> Array:
-    out = np.empty(len(layer), np.float32)
-    for unit in range(len(layer)):
-        total = layer[unit, 0]
-        for i in range(len(values)):
-            total += layer[unit, i + 1] * values[i]
-        out[unit] = max(total, floor)
-    return out
-
-
-@kernel
 def sigmoid(x: np.float32) -> np.float32:
     """From a Padé approximant of tanh, good to 1e-4, which vectorises where the library's does not."""
     x = min(max(np.float32(0.5) * x, np.float32(-4.97)), np.float32(4.97))
@@ -142,10 +131,10 @@ def _hear_room(planes: Array, weights: tuple[Array, ...], scratch: Array, room: 
     for band, start in enumerate(BAND_STARTS):
         for semitone in range(BAND_SEMITONES):
             heard[POOLED_UNITS + band] += planes[start + semitone] / BAND_SEMITONES
-    room[:ROOM_UNITS] = _affine(weights[0], heard, 0.0)
-    gates = _affine(weights[1], room[:ROOM_UNITS], -1e9)
+    room[:ROOM_UNITS] = affine(weights[0], heard, 0.0)
+    gates = affine(weights[1], room[:ROOM_UNITS], -1e9)
     _remember(room[ROOM_UNITS:], gates, gates[ROOM_UNITS:])
-    return _affine(weights[3], _affine(weights[2], room, 0.0), -1e9)
+    return affine(weights[3], affine(weights[2], room, 0.0), -1e9)
 
 
 @kernel

@@ -60,6 +60,8 @@ class OctaveCheck:
         return found
 
     def _has_a_string(self, pitch: int, readings: list[Reading]) -> bool:
+        if len(readings) == 1:
+            return True
         pitches, opens = sorted([pitch, *(each.pitch for each in readings)]), self._open_pitches
         return len(pitches) <= len(opens) and all(map(int.__ge__, pitches, opens))
 

@@ -57,6 +57,7 @@ class DecisionSettings:
     chord_seconds: float = 0.02
     held_belief: float = 0.7
     ending_belief: float = 0.25
+    covered_share: float = 0.2  # of the frame's power
     tracked_belief: float = 0.03
     ending_seconds: float = 0.052
     tremolo_seconds: float = 0.09  # the gaps between its strokes are not its end

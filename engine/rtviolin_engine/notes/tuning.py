@@ -60,7 +60,7 @@ class Tuning:
         self.a4_hz = self._given_hz or CONCERT_A_HZ
         self.anchor: Anchor | None = None
         self.retunings = 0
-        self._cents = 0.0
+        self._cents, self._notes_in_doubt = 0.0, 0
 
     def hold(self, a4_hz: float) -> None:
         """Start from an A that is known already."""
@@ -82,9 +82,14 @@ class Tuning:
             self._notes.append(note)
         if self.anchor != "open A" and (open_cents := self._open_a(notes)) is not None:
             self._move(open_cents, "open A")
+            is_tuning_up = (
+                seconds >= self._settings.anchor_seconds and len(_by_string(notes)) < self._settings.spread_strings
+            )
+            self._notes_in_doubt = 0 if is_tuning_up else self._settings.remembered_notes - len(notes)
         elif self.anchor is None:
             self._approach(notes)
         else:
+            self._think_again(notes)
             self._follow_open_a(notes)
             self._follow_strings(list(self._notes))
 
@@ -93,8 +98,7 @@ class Tuning:
         settings, open_notes = self._settings, [note for note in notes if note.may_be_open]
         if not (all_as := [note for note in open_notes if note.pitch == _A4]):
             return None
-        groups = ([n for n in open_notes if abs(n.cents - a.cents) <= settings.agreeing_cents] for a in all_as[::-1])
-        agreeing = max(groups, key=len)
+        agreeing = max((self._agreeing(open_notes, a.cents) for a in all_as[::-1]), key=len)
         as_ = [note for note in agreeing if note.pitch == _A4]
         cents, is_long = median(a.cents for a in as_), max(a.seconds for a in as_) >= settings.anchor_seconds
         is_plausible = (
@@ -102,6 +106,25 @@ class Tuning:
         )
         is_repeated = len(agreeing if is_plausible else as_) >= settings.repeats and 2 * len(as_) >= len(all_as)
         return cents if is_repeated or (is_long and is_plausible) else None
+
+    def _agreeing(self, notes: list[_Heard], cents: float) -> list[_Heard]:
+        return [n for n in notes if n.may_be_open and abs(n.cents - cents) <= self._settings.agreeing_cents]
+
+    def _think_again(self, notes: list[_Heard]) -> None:
+        """An A from the midst of music may have been a finger. The open strings soon outvote it."""
+        self._notes_in_doubt -= 1
+        if self._notes_in_doubt < 0 or not notes[-1].may_be_open:
+            return
+        rival = max(
+            (self._agreeing(notes, n.cents) for n in notes if n.may_be_open and n.pitch == _A4), key=len, default=[]
+        )
+        if (
+            len({note.pitch for note in rival}) > 1
+            and len(rival) >= len(self._agreeing(notes, self._cents)) + self._settings.repeats
+        ):
+            cents = median(note.cents for note in rival)
+            if abs(cents - self._cents) < self._settings.playing_cents:
+                self._move(cents, "open A")
 
     def _approach(self, notes: list[_Heard]) -> None:
         settings, strings = self._settings, list(_by_string(notes).values())
@@ -115,33 +138,33 @@ class Tuning:
         if not (run := _latest_agreeing_as(notes, settings.agreeing_cents)):
             return
         cents, seconds = median(notes[i].cents for i in run), sum(notes[i].seconds for i in run)
-        change = abs(cents - self._cents)
+        if (change := abs(cents - self._cents)) <= settings.held_cents:
+            return
         others = list(_by_string(note for note in notes[run[0] :] if note.pitch != _A4).values())
         nearer = sum(abs(other - cents) < abs(other - self._cents) for other in others)
         is_large = change > settings.playing_cents  # stopped notes are too rough to speak of a smaller change
         is_insistent = seconds >= settings.retuned_seconds and len(run) >= (settings.repeats if others else 2)
-        is_clear = len(run) > 1 or seconds >= settings.anchor_seconds
+        is_clear = seconds >= settings.anchor_seconds or len(run) >= settings.repeats
         is_confirmed = is_large and is_clear and nearer == len(others) >= settings.spread_strings
         is_denied = is_large and 2 * nearer < len(others)
-        if change > settings.held_cents and (is_confirmed or is_insistent) and not is_denied:
+        if (is_confirmed or is_insistent) and not is_denied:
             self._retune(cents, "open A", keep=len(notes) - run[0])
 
     def _follow_strings(self, notes: list[_Heard]) -> None:
         settings = self._settings
-        if len(recent := notes[-settings.retuned_notes :]) == settings.retuned_notes:
-            moves = [cents - self._cents for cents in _by_string(recent).values()]
-            open_moves = [abs(note.cents - self._cents) for note in recent if note.pitch in self._open_pitches]
-            if (
-                len(moves) >= settings.spread_strings
-                and max(min(moves), -max(moves)) > settings.playing_cents
-                and min(open_moves, default=math.inf) > settings.held_cents  # or only the fingers are out
-            ):
-                self._retune(self._cents + median(moves), "spread", keep=settings.retuned_notes)
+        recent, opens = notes[-settings.retuned_notes :], self._open_pitches
+        if len(recent) < settings.retuned_notes:
+            return
+        if any(note.pitch in opens and abs(note.cents - self._cents) <= settings.held_cents for note in recent):
+            return  # at most the fingers are out
+        moves = [cents - self._cents for cents in _by_string(recent).values()]
+        if len(moves) >= settings.spread_strings and max(min(moves), -max(moves)) > settings.playing_cents:
+            self._retune(self._cents + median(moves), "spread", keep=settings.retuned_notes)
 
     def _retune(self, cents: float, anchor: Anchor, keep: int) -> None:
         while len(self._notes) > keep:
             self._notes.popleft()
-        before_hz = self.a4_hz
+        before_hz, self._notes_in_doubt = self.a4_hz, 0
         self._move(cents, anchor)
         self.retunings += self.a4_hz != before_hz
 

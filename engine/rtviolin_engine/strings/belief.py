@@ -138,7 +138,8 @@ def _learn(
         for k in range(size):
             gain[k] *= scale
             mean[k] += pull * gain[k]
-        for k, loose in enumerate(gain[joint:]):
+    for i in range(count):
+        for k, loose in enumerate(gains[i, joint:]):
             variances[k] -= trust * loose * loose
     for j in range(joint):
         row = covariance[j]

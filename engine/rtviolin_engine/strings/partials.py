@@ -79,7 +79,7 @@ def observe(
 @kernel
 def _between(knots: Array, value: float) -> tuple[int, float]:
     """The knot below, and the share of the way to the next."""
-    below = min(max(np.searchsorted(knots, value) - 1, 0), len(knots) - 2)
+    below = min(max(int(np.searchsorted(knots, value)) - 1, 0), len(knots) - 2)
     return below, min(max((value - knots[below]) / (knots[below + 1] - knots[below]), 0.0), 1.0)
 
 

@@ -100,7 +100,8 @@ class ExpressionMeter:
             return False
         points = [cents[-1 - back] for back in range(settings.glide_frames, -1, -_GLIDE_STEP_FRAMES)]
         direction, (slowest, fastest) = math.copysign(1, points[-1] - points[0]), settings.glide_cents_per_frame
-        return all(slowest < direction * (b - a) / _GLIDE_STEP_FRAMES < fastest for a, b in pairwise(points))
+        speeds = [direction * (b - a) / _GLIDE_STEP_FRAMES for a, b in pairwise(points)]
+        return slowest < min(speeds) and max(speeds) < min(fastest, settings.glide_unevenness * (min(speeds) + 1))
 
     def _was_on_its_way(self, note: Note) -> bool:
         """The last note had been moving here for some frames, so the finger stayed on the string."""

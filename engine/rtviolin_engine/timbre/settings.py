@@ -10,6 +10,7 @@ class MeterSettings:
     slide_cents: float = 60.0
     glide_frames: int = 12
     glide_cents_per_frame: tuple[float, float] = (0.2, 16.0)
+    glide_unevenness: float = 3.0  # of its speed; a finger that falls starts and stops
     left_cents: float = 35.0  # from its pitch, before it counts as gliding
     most_rise_db: float = 6.0
 

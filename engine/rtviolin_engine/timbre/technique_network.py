@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rtviolin_engine.events import TECHNIQUES
-from rtviolin_engine.kernels import Array, kernel, load_weights
+from rtviolin_engine.kernels import Array, affine, kernel, load_weights
 from rtviolin_engine.timbre.stroke import SOUNDS
 from rtviolin_engine.timbre.summary import StrokeSummary
 
@@ -35,20 +35,8 @@ class TechniqueNetwork:
 
 
 @kernel
-def _affine(weights: Array, inputs: Array) -> Array:
-    """Column 0 of `weights` is the bias."""
-    sums = np.empty(len(weights), np.float32)
-    for unit in range(len(weights)):
-        total = weights[unit, 0]
-        for index in range(len(inputs)):
-            total += weights[unit, index + 1] * inputs[index]
-        sums[unit] = total
-    return sums
-
-
-@kernel
 def _classify(summary: Array, direct: Array, hidden: Array, output: Array, odds: Array) -> None:
-    logits = _affine(direct, summary) + _affine(output, np.maximum(_affine(hidden, summary), np.float32(0)))
+    logits = affine(direct, summary, -1e9) + affine(output, affine(hidden, summary, 0.0), -1e9)
     for index in range(len(odds)):
         odds[index] = math.exp(logits[index] - logits.max())
     odds /= odds.sum()
