@@ -15,7 +15,7 @@ from training.phrases import Note
 from training.players import Player
 
 
-def _lines(random, make):
+def lines_of(random, make):
     """`make` gives the notes that begin at a time, and when they end."""
     notes, now = [], random.choice([0.0, random.uniform(0, 0.8)])
     while now < SECONDS:
@@ -59,7 +59,7 @@ class Drills(ClipMaker):
             return self._plain(random, detune)
         odds = [0.24, 0.42, 0.22, 0.12] if scene == "solo" else [0.05, 0.1, 0.1, 0.75]
         make = random.choice([_slides, _octaves, _drones, _long_notes], p=odds)
-        notes, kind = _lines(random, lambda now: make(random, now)), random.random()
+        notes, kind = lines_of(random, lambda now: make(random, now)), random.random()
         bare = scene == "solo" and kind > (0.6 if make is _slides else 0.93)
         player = Player(random, self.samples if kind < 0.55 else [], detune, bare=bare)
         sound = player.play(notes, SECONDS)

@@ -38,7 +38,8 @@ def load_takes(corpus):
 
 class ClipMaker:
     scenes = (("solo", 0.39), ("lesson", 0.27), ("accompanied", 0.13), ("no violin", 0.16), ("anything", 0.05))
-    neighbours_db = (-30, -14)
+    neighbours_db, others_db = (-30, -14), (-17, 1)
+    kind_shares = (0.33, 0.07, 0.43, 0.09, 0.08)  # of the others in a lesson
     hinted_share, wrong_shares = 0.22, (0.01, 0.04, 0.15)
 
     def __init__(self, corpus):
@@ -73,12 +74,12 @@ class ClipMaker:
                 level * rooms.gain(random.uniform(*self.neighbours_db)),
             )
         elif scene in ("lesson", "no violin"):
-            odds = [0.33, 0.07, 0.43, 0.09, 0.08] if notes else [0.22, 0.22, 0.25, 0.19, 0.12]
+            odds = self.kind_shares if notes else [0.22, 0.22, 0.25, 0.19, 0.12]
             for kind in random.choice(KINDS, 1 + (random.random() < 0.12), replace=False, p=odds):
                 other = self.others.make(random, kind, SECONDS, notes)
                 first = int(random.uniform(0, 4) * RATE_HZ) if notes and random.random() < 0.25 else 0
                 other, entries[kind] = np.pad(other, (first, 0))[:LENGTH], first / RATE_HZ + 0.3
-                sound = _mix(sound, other, (level if notes else 1) * rooms.gain(random.uniform(-17, 1)))
+                sound = _mix(sound, other, (level if notes else 1) * rooms.gain(random.uniform(*self.others_db)))
         if random.random() < wet_share * (0.6 if band else 1):
             sound = rooms.through(sound, rooms.any_room(random, self.rooms))
         if random.random() < 0.4 + wet_share:

@@ -79,7 +79,7 @@ def line(random, start, centre, slow):
         elif notes and length > 0.12:
             notes[-1].end -= min(random.exponential(0.012), (notes[-1].end - notes[-1].start) / 4)
         if notes and bowing not in ("pizzicato", "staccato", "spiccato"):
-            _join(random, notes[-1], note)
+            join(random, notes[-1], note)
         notes.append(note)
         start += length
     return notes, start
@@ -95,7 +95,7 @@ def glissando(random, start, centre):
     return [Note(start, end, pitch, glide=(wait, seconds, semitones))], end
 
 
-def _join(random, old, new):
+def join(random, old, new):
     interval = new.pitch - old.pitch
     old.slurs_on = interval != 0 and random.random() < (0.8 if abs(interval) < 5 else 0.25)
     shortest = min(old.end - old.start, new.end - new.start)

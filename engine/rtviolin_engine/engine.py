@@ -15,7 +15,7 @@ from rtviolin_engine.note import Evidence, Note, Reading
 from rtviolin_engine.notes.decisions import NoteDecisions
 from rtviolin_engine.notes.features import LOWEST_PITCH, Features
 from rtviolin_engine.notes.octaves import OctaveCheck
-from rtviolin_engine.notes.spectrum import MEDIUM, SYMMETRIC, Spectrum
+from rtviolin_engine.notes.spectrum import SYMMETRIC, Spectrum
 from rtviolin_engine.notes.tuning import Tuning
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
@@ -104,7 +104,7 @@ class Engine:
         if self._hints:
             self._hints.process(planes, a4_hz, now)
         beliefs = self._proposer.process(planes)
-        doubled, tremolos = self._octaves.doubled(self._readings, beliefs, magnitudes[MEDIUM]), self._technique.tremolos
+        doubled, tremolos = self._octaves.doubled(self._readings, beliefs, magnitudes), self._technique.tremolos
         due_pitches = self._hints.due_pitches if self._hints else []
         changes = self._decisions.process(beliefs, self._readings, doubled, tremolos, due_pitches, level_db, a4_hz, now)
         ends = {note.id: self._end(note, seconds, now) for note, seconds in changes if seconds is not None}

@@ -7,6 +7,7 @@ from rtviolin_engine.fingering import viterbi
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import is_cached
+from rtviolin_engine.notes.octaves import impurity_of
 from rtviolin_engine.notes.spectrum import BINS
 from rtviolin_engine.score import Score, ScoreNote
 from rtviolin_engine.stages import Stages
@@ -21,7 +22,8 @@ def is_compiled() -> bool:
 
 def run_every_kernel() -> None:
     stages = Stages()
-    # These two are not asked about every note.
+    # These are not asked about every note.
+    impurity_of(np.ones(BINS, np.float32), 440.0)
     low_partials_db(np.ones(BINS, np.float32), 440.0)
     stages.chord_test().likelihood(np.ones(BINS, np.float32), [440.0])
     engine = Engine(

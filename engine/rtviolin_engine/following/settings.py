@@ -62,7 +62,7 @@ class FollowSettings:
     same_attack_seconds: float = 0.28
     trill_seconds: float = 0.3
     coasting_slack: float = 1.1
-    due_share: float = 0.75  # of the time until the next chord, after which it is expected
+    due_share: float = 0.85  # of the time until the next chord, after which it is expected
     trust: float = 0.3  # below this confidence the score gives no hints
     match_lag_notes: int = 3
     hint_back_seconds: float = 0.2

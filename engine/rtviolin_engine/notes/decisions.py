@@ -50,7 +50,8 @@ class NoteDecisions:
         self._levels_db.append(level_db)
         for each, reading in zip(self._sounding[:], readings, strict=True):
             self._follow(each, beliefs, reading, now)
-            patience = settings.tremolo_seconds if reading.note.id in tremolos else settings.ending_seconds
+            has_gaps = reading.note.id in tremolos or reading.share < settings.covered_share
+            patience = settings.gap_seconds if has_gaps else settings.ending_seconds
             if now - each.heard_seconds > patience or reading.fallen_db > settings.faded_db:
                 changes.append(self._end(each, each.heard_seconds))
         starts = self.trigger.process(beliefs, [each.claimed_pitch for each in self._sounding], due_pitches, now)

@@ -5,12 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
+from rtviolin_engine.framing import BIN_HZ
 from rtviolin_engine.instrument import Instrument
-from rtviolin_engine.kernels import Array
+from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.note import Reading
 from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
 from rtviolin_engine.notes.network import SOUNDING
 from rtviolin_engine.notes.settings import OctaveSettings
+from rtviolin_engine.notes.spectrum import MEDIUM, SYMMETRIC
+
+_PARTIALS, _TOP_HZ, _SEARCH_SHARE = 16, 7000.0, 0.02
 
 
 class ChordTest(Protocol):
@@ -22,11 +28,13 @@ class _Looks:
     count: int = 0
     log_suspicion: float = 0.0  # sums; in logarithms, so that a string which slips for a moment is no octave
     lead: float = 0.0
+    log_impurity: float = 0.0
     is_settled: bool = False
 
 
 class OctaveCheck:
-    """A sequential test on each young note: the network's suspicion, and Emiya's whiteness of two notes against one.
+    """A sequential test on each young note. It weighs the network's suspicion, Emiya's whiteness of two notes against
+    one, and how far the even partials are out of tune with the odd: on one string they never are.
 
     A clear octave passes at the first looks, and a doubtful one needs more. Octaves come in passages, so one that
     follows another needs less.
@@ -46,7 +54,7 @@ class OctaveCheck:
             if reading.frames == 1:
                 self._looks = {each.note.id: self._looks.get(each.note.id, _Looks()) for each in readings}
                 continue
-            if reading.frames > settings.last_frame or not reading.frames % 2 or upper >= self._end_pitch:
+            if reading.frames not in settings.frames or upper >= self._end_pitch:
                 continue
             looks, suspicion = self._looks[note.id], beliefs.item(SOUNDING, upper - LOWEST_PITCH)
             if any(other.pitch == upper for other in readings):
@@ -73,10 +81,40 @@ class OctaveCheck:
         )
         if looks.log_suspicion < math.log(settings.least_suspicion) * looks.count:
             return False
-        likelihood = self._chord_test.likelihood
-        both = max(likelihood(magnitudes, [hz, 2 * hz * stretch]) for stretch in settings.stretches)
-        looks.lead += both - likelihood(magnitudes, [hz])
-        log_odds = (looks.log_suspicion + settings.whiteness_weight * looks.lead) / looks.count
+        likelihood, newest = self._chord_test.likelihood, magnitudes[MEDIUM]
+        both = max(likelihood(newest, [hz, 2 * hz * stretch]) for stretch in settings.stretches)
+        looks.lead += both - likelihood(newest, [hz])
+        impurity_cents = min(impurity_of(magnitudes[SYMMETRIC], hz), settings.most_impurity_cents)
+        looks.log_impurity += math.log(impurity_cents + settings.impurity_floor_cents)
+        log_odds = (
+            looks.log_suspicion + settings.whiteness_weight * looks.lead + settings.impurity_weight * looks.log_impurity
+        ) / looks.count
         if reading.note.start_seconds - self._last_seconds < settings.passage_seconds:
             log_odds += settings.passage_log_odds
         return log_odds > settings.bar_log_odds + settings.haste_log_odds / looks.count
+
+
+@kernel
+def impurity_of(magnitudes: Array, hz: float) -> float:
+    """How far the even partials' pitch lies from that of the odd ones above the fundamental, in cents."""
+    cents = np.zeros(max(3, min(_PARTIALS, int(_TOP_HZ / hz))))
+    for index in range(len(cents)):
+        place = (index + 1) * hz / BIN_HZ
+        first = int(place * (1 - _SEARCH_SHARE))
+        k = first + magnitudes[first : int(place * (1 + _SEARCH_SHARE)) + 2].argmax()
+        below, peak, above = np.log(magnitudes[k - 1 : k + 2] + 1e-9)
+        offset = min(max((below - above) / (2 * (below - 2 * peak + above) - 1e-9), -0.5), 0.5)
+        cents[index] = 1200 * math.log2((k + offset) / place)
+    return abs(_median(cents[1::2]) - _median(cents[2::2]))
+
+
+@kernel
+def _median(values: Array) -> float:
+    """Of a few values. numpy's takes seconds to compile."""
+    ordered = np.empty(len(values))
+    for count, value in enumerate(values):
+        place = count
+        while place and ordered[place - 1] > value:
+            ordered[place], place = ordered[place - 1], place - 1
+        ordered[place] = value
+    return (ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

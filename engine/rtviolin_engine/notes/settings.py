@@ -32,22 +32,22 @@ class NoteSettings:
 class TriggerSettings:
     """Beliefs are the network's probabilities. Shares are of the time since the last note."""
 
-    bar_log_odds: float = 1.05  # what an announcement needs at the default caution
+    bar_log_odds: float = 1.3  # what an announcement needs at the default caution
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
     memory_seconds: float = 0.2  # over which hazards add up
-    least_belief: float = 0.5
+    least_belief: float = 0.4
     repeat_weight: float = 0.7  # of the hazard on a pitch that is sounding,
-    due_weight: float = 3.0  # and on one that the score repeats just now
+    due_weight: float = 8.0  # and on one that the score repeats just now
     fallen_hazard: float = 0.1  # above it, a hazard still belongs to the last announcement
     unannounced_hazard: float = 0.2  # of a pitch that is sure to sound and has no note,
     unannounced_belief: float = 0.8  # falling to none at this belief
-    sure_bars: float = 5.0  # so far over the bar, it does not wait
+    sure_bars: float = 3.5  # so far over the bar, it does not wait
     waiting_share: float = 0.075
     longest_wait_seconds: float = 0.09
     patience: tuple[float, float, float] = (0.0, 1.0, 1.25)  # a factor on the wait, at caution 0, 0.5 and 1
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
-    speaking_seconds: float = 0.013  # from a note's first trace to the start that a listener would mark,
+    speaking_seconds: float = 0.02  # from a note's first trace to the start that a listener would mark,
     speaking_share: float = 0.3  # and the share of the wait that slow notes take besides
 
 
@@ -60,7 +60,7 @@ class DecisionSettings:
     covered_share: float = 0.2  # of the frame's power
     tracked_belief: float = 0.03
     ending_seconds: float = 0.052
-    tremolo_seconds: float = 0.09  # the gaps between its strokes are not its end
+    gap_seconds: float = 0.09  # between a tremolo's strokes, or under a louder sound
     fading_db: float = 9.0  # from here on it may be only the room,
     fading_belief: float = 0.8  # and needs this much
     faded_db: float = 45.0
@@ -71,13 +71,16 @@ class DecisionSettings:
 
 @dataclass(frozen=True)
 class OctaveSettings:
-    last_frame: int = 25
+    frames: range = range(5, 41, 2)  # of the lower note, in which it looks
     suspicion_floor: float = 0.003  # so that one frame cannot decide
     least_suspicion: float = 0.006  # below it the whiteness test is not worth its time
     stretches: tuple[float, ...] = (0.985, 1.0, 1.015)  # real octaves are never pure
     whiteness_weight: float = 7.0
-    bar_log_odds: float = -1.15
-    haste_log_odds: float = 2.5  # more at the first look, half of that at the second
+    impurity_weight: float = 2.0
+    impurity_floor_cents: float = 0.3
+    most_impurity_cents: float = 15.0
+    bar_log_odds: float = 0.5
+    haste_log_odds: float = 5.0  # more at the first look, half of that at the second
     passage_seconds: float = 2.0
     passage_log_odds: float = 3.4
 
