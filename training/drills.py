@@ -1,4 +1,4 @@
-"""Clips of what ordinary music has too little of, for the last stages of the note network's training."""
+"""Clips of what ordinary music has too little of, for the later stages of the note network's training."""
 
 from dataclasses import replace
 

@@ -21,6 +21,7 @@ from training.drills import Drills, Tones
 from training.note_clips import ClipMaker
 from training.note_network import Network, gather
 from training.note_targets import FRAMES, HURRY, LONGEST_WINDOW, UNKNOWN, WINDOW
+from training.slow_drills import SlowDrills
 
 
 class Stage(NamedTuple):
@@ -35,6 +36,7 @@ STAGES = (
     Stage(ClipMaker, range(28), [*range(28)], 16000, 4e-3),
     Stage(Drills, range(28, 35), [*range(28), *range(28, 35), *range(28, 35)], 4000, 1.6e-3),
     Stage(Tones, range(35, 37), [*range(35), *range(28, 35), *[35, 36] * 4], 1500, 7e-4),
+    Stage(SlowDrills, range(37, 43), [*range(43), *range(28, 37)], 9000, 1.4e-3),
 )
 CLIPS_IN_A_FILE = 100
 PARTS = ("planes", "targets", "company")

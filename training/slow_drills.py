@@ -23,6 +23,7 @@ class UnsteadyPlayer(Player):
         super().__init__(random, samples, detune)
         self.slipping = random.choice([0.1, 0.5])
         self.dull_hz = rooms.log_uniform(random, 500, 6000)
+        self._pitches = set()
 
     def play(self, notes, seconds):
         self._pitches = {(round(note.start, 1), note.pitch) for note in notes}

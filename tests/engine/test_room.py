@@ -37,10 +37,6 @@ def missed_and_extra(notes, labels, within_seconds=0.12):
     return missed, extra
 
 
-def still_wrong(name, reason):
-    return pytest.param(name, marks=pytest.mark.xfail(reason=reason))
-
-
 @pytest.mark.parametrize(
     "name",
     [
@@ -50,24 +46,18 @@ def still_wrong(name, reason):
         "neighbours-in-a-rest",
         "bow-touch-is-first-note",
         "false-octave-on-one-note",
-        still_wrong("piano-without-score", "a long note that the piano covers is begun twice"),
-        still_wrong("octaves-paganini24", "the low octaves' upper notes are missed"),
-        still_wrong("drone-late", "the drone gets a false octave, and a slid trill loses notes"),
+        "piano-without-score",
+        "octaves-paganini24",
+        "drone-late",
     ],
 )
 def test_real_cases_give_their_notes(corpus, name):
     assert missed_and_extra(*case(corpus, name)) == ([], [])
 
 
-def test_a_piano_adds_no_pitch_of_its_own(corpus):
-    notes, labels = case(corpus, "piano-without-score")
-    assert not missed_and_extra(notes, labels)[0]
-    assert {note.on.pitch for note in notes} == {pitch for _, pitch in labels}
-
-
-def test_a_real_drone_starts_within_a_quarter_of_a_second_and_is_one_note(corpus):
+def test_a_real_drone_starts_on_time_and_is_one_note(corpus):
     (drone,) = (note for note in case(corpus, "drone-late")[0] if note.on.pitch == 55)
-    assert drone.on.time < 0.25
+    assert drone.on.time < 0.12
     assert drone.end_seconds > 2.3
 
 

@@ -25,7 +25,7 @@ class Odds(NamedTuple):
     early: float = 0.002
     early_slope: float = 3.0
     late: float = 0.06
-    tempo_memory_seconds: float = 2.0
+    tempo_memory_seconds: float = 4.0
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class TriggerSettings:
     patience: tuple[float, float, float] = (0.0, 1.0, 1.25)  # a factor on the wait, at caution 0, 0.5 and 1
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
-    speaking_seconds: float = 0.02  # from a note's first trace to the start that a listener would mark,
+    speaking_seconds: float = 0.024  # from a note's first trace to the start that a listener would mark,
     speaking_share: float = 0.3  # and the share of the wait that slow notes take besides
 
 
