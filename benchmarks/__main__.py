@@ -4,6 +4,7 @@
 
 A block between `<!-- figures: NAME ARGUMENTS -->` and `<!-- end -->` is replaced by what benchmarks.NAME prints.
 The name `judge` runs the judge.py beside the corpus, and `machine` says where and on which commit this ran.
+A name with a dot is a module elsewhere.
 """
 
 import argparse
@@ -45,7 +46,7 @@ def measure(name, arguments, corpus):
         figures = output_of(sys.executable, corpus.parent / "judge.py", *arguments, "--corpus", corpus).splitlines()
         return "| figure | value |\n|---|---|\n" + "".join("| `{}` | {} |\n".format(*each.split()) for each in figures)
     arguments = [corpus if argument == "CORPUS" else argument for argument in arguments]
-    return as_markdown(output_of(sys.executable, "-m", f"benchmarks.{name}", *arguments))
+    return as_markdown(output_of(sys.executable, "-m", name if "." in name else f"benchmarks.{name}", *arguments))
 
 
 def regenerate(page, corpus, only=()):

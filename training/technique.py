@@ -1,6 +1,6 @@
 """Train the technique network.
 
-python -m training.technique clips CORPUS WORK --passes 0 10   run the engine on labelled sound, into the folder WORK
+python -m training.technique clips CORPUS WORK                 run the engine on labelled sound, into the folder WORK
 python -m training.technique fit WORK                          fit the network to all of it and ship it
 python -m training.technique fit WORK --hold-out FOLD          leave out every fourth pitch; the weights stay in WORK
 """
@@ -22,7 +22,7 @@ UNITS, BATCH, WEIGHT_DECAY = 24, 192, 0.01
 NOISE = 0.6  # in standard deviations; it keeps the network from leaning on any one value
 LOOKS_AT_STEPS = (2, 6, 14, 30, 70)  # and at each stroke's end, which counts three times
 # How likely each label is to be drawn, and what each answer is worth for that label.
-LABEL_ODDS = np.array([0.15, 0.18, 0.09, 0.08, 0.08, 0.12, 0.3])
+LABEL_ODDS = np.array([0.15, 0.18, 0.09, 0.08, 0.09, 0.14, 0.3])
 CREDIT = torch.cat([torch.eye(len(TECHNIQUES)), torch.tensor([[1, 0.45, 0.45, 0, 0, 0]])])
 
 
@@ -113,9 +113,9 @@ def main():
     rendering, fitting = commands.add_parser("clips"), commands.add_parser("fit")
     rendering.add_argument("corpus", type=Path)
     rendering.add_argument(
-        "--passes", type=int, nargs=2, default=(0, 10), help="pass 0 is the sound as it was recorded"
+        "--passes", type=int, nargs=2, default=(0, 12), help="pass 0 is the sound as it was recorded"
     )
-    fitting.add_argument("--steps", type=int, default=2500)
+    fitting.add_argument("--steps", type=int, default=6000)
     fitting.add_argument("--hold-out", type=int)
     for command, run in ((rendering, render), (fitting, fit)):
         command.add_argument("work", type=Path)

@@ -75,8 +75,10 @@ def _test_tones(random):
     if kind == "detache":
         beat, cents = rooms.log_uniform(random, 0.12, 1.5), random.choice([0, 0, 15, 40])
         gap = random.choice([0, 0.03, 0.1]) * min(1, 2 * beat)
-        pitches = np.clip(pitch + np.cumsum(random.integers(-4, 5, int(2.5 / beat))), 55, 100)
-        return synthesise([Tone(i * beat, beat - gap, p, cents, not gap) for i, p in enumerate(pitches)], RATE_HZ), 0
+        step = beat + random.choice([0, random.uniform(0.3, 1) * (pitch < 76)])  # with rests, every note is a first one
+        pitches = np.clip(pitch + np.cumsum(random.integers(-4, 5, int(3 / step))), 55, 100)
+        tones = [Tone(i * step, beat - gap, p, cents, not gap and step == beat) for i, p in enumerate(pitches)]
+        return synthesise(tones, RATE_HZ), 0
     beat = 1 / (random.uniform(10.5, 18) if kind == "tremolo" else random.uniform(3, 8.3))
     starts = np.cumsum(beat * random.lognormal(0, random.choice([0, 0.08]), int(2 / beat)))
     if random.random() < 0.5:

@@ -35,4 +35,4 @@ def run_every_kernel() -> None:
     violin, colour = taught_violin(Instrument(), ()), ColourSum(262.0, RATE_HZ / 2, stages.strings.colour)
     for _ in range(40):
         colour.add(np.ones(BINS, np.float32), 262.0, np.zeros(0))
-    violin.learn(0, violin.judge(60, colour.colour(0.0, 0.0)))
+    violin.learn(0, violin.judge(60, colour.colour(0.0, colour.level_db or 0.0)))

@@ -15,6 +15,7 @@ from rtviolin_engine.strings.profile import Profile, TaughtNote
 PROFILE_VERSION = 2
 _FORMAT = "rtviolin profile"
 _MOST_NOTES = 2000
+_MOST_TEXTURES = 4
 _CURE = "Make one with `rtviolin calibrate`."
 # Version 1 holds the DCT of ten partials' levels, then a noise level for each band that the recording reached.
 _OLD_PARTIALS = 10
@@ -76,7 +77,8 @@ def _colour(entry: dict[str, Any]) -> Colour:
     )
     levels_db = _numbers(entry["levels_db"], -1000, 1000, range(1, MOST_PARTIALS + 1))
     noise_shares = _numbers(entry["noise_shares"], 0, 1, range(len(levels_db), len(levels_db) + 1))
-    texture = _numbers(entry["texture"], -1000, 1000, range(TEXTURES + 1))
+    texture = _numbers(entry["texture"], -1000, 1000, range(_MOST_TEXTURES + 1))
+    texture = texture if len(texture) == TEXTURES else ()  # any other set of measures cannot be compared
     return Colour(
         hz,
         seconds,

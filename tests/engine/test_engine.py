@@ -40,6 +40,11 @@ def test_every_rate_gives_the_notes_on_time(rate_hz):
     assert [note.time for note in notes] == pytest.approx(0.2 + 0.3 * np.arange(len(SCALE)), abs=0.04)
 
 
+def test_the_engine_shows_programs_only_what_the_manual_names():
+    names = {name for name in dir(rtviolin.Engine(RATE_HZ)) if not name.startswith("_")}
+    assert names == {"process", "flush", "skip", "go_to_bar", "a4_hz", "score"}
+
+
 pieces = st.one_of(
     arrays(np.float32, st.integers(0, 3000), elements=st.floats(width=32)),
     st.lists(st.integers(40, 112), min_size=1, max_size=3).map(lambda pitches: melody(pitches, 0.12)[6000:-9000]),

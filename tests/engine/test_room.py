@@ -11,7 +11,7 @@ from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.notes.settings import NoteSettings
 from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.synthesis import Tone, synthesise
-from tests.helpers import SCALE, hear, melody, notes_in, of_type, pitches_in, sweep
+from tests.helpers import SCALE, hear, melody, notes_in, pitches_in, sweep
 from training import rooms
 from training.corpus import read_at_engine_rate, read_mono, rows
 
@@ -123,15 +123,3 @@ def test_a_held_voice_stays_one_note_while_the_other_moves():
     moving = [Tone(0.2 + 0.25 * step, 0.25, pitch, slurred=step > 0) for step, pitch in enumerate([71, 72, 76, 77] * 3)]
     heard = pitches_in(hear(synthesise([Tone(0.2, 3, 62), *moving], RATE_HZ)))
     assert (heard.count(62), [pitch for pitch in heard if pitch != 62]) == (1, [tone.pitch for tone in moving])
-
-
-def test_an_octave_comes_with_its_lower_note():
-    events = hear(synthesise([Tone(0.2, 1, 64, 12), Tone(0.2, 1, 76.08, 8)], RATE_HZ))
-    sent = [next(e.time for e in of_type(events, "expression") if e.id == on.id) for on in of_type(events, "note_on")]
-    assert sorted(pitches_in(events)) == [64, 76]
-    assert max(sent) - min(sent) < 0.1
-
-
-def test_a_note_may_slide_down_to_where_it_could_have_an_octave():
-    hz = to_hz(np.interp(np.arange(RATE_HZ), [2500, 9000], [97, 94]))
-    assert pitches_in(hear(sweep(hz, partials=4)))

@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
 import rtviolin
+from rtviolin.analysis.lessons import colours_in
 from rtviolin.api import SteeredEngine
+from rtviolin.settings import Config
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.strings.belief import Belief, Observation
@@ -15,6 +17,7 @@ from rtviolin_engine.strings.colour import Colour
 from rtviolin_engine.strings.labels import Labeller, Played
 from rtviolin_engine.strings.open_strings import OpenStrings
 from rtviolin_engine.strings.passage import Stroke, same_string_log_odds
+from rtviolin_engine.strings.profile import Profile, TaughtNote
 from rtviolin_engine.strings.settings import LabelSettings, OpenStringSettings
 from tests.engine.violins import on_string
 from tests.helpers import VIOLIN, hear, melody, notes_in, sweep
@@ -83,6 +86,16 @@ def test_each_note_of_a_double_stop_is_heard_for_itself():
     both_low = mean_strings("D", "A")
     assert mean_strings("A", "A") - both_low == pytest.approx([0.8, 0], abs=0.25)
     assert mean_strings("D", "E") - both_low == pytest.approx([0, 0.5], abs=0.25)
+
+
+def test_a_calibrated_violin_is_not_mistaught_by_a_scale_on_one_string():
+    strings = enumerate(zip("GDAE", VIOLIN.open_pitches, strict=True))
+    scales = [(string, on_string(name, range(low, low + 15, 2), 0.5)) for string, (name, low) in strings]
+    taught = [TaughtNote(string, *note) for string, sound in scales for note in colours_in([sound], RATE_HZ, Config())]
+    engine = SteeredEngine(RATE_HZ, profile=Profile(VIOLIN.open_pitches, tuple(taught)))
+    notes = notes_in(engine.process(on_string("D", [71, 73, 75, 73, 71], 0.5)) + engine.flush())
+    assert [note.fingering.string for note in notes] == ["D"] * 5
+    assert not engine.learned_profile().learned
 
 
 def labels_of(pitches, gap_seconds=0.0, partner=None, colour=LONG):

@@ -18,7 +18,6 @@ def test_the_first_answer_comes_within_100_ms():
     assert {(note.technique.technique, note.technique.vibrato) for note in notes_in(events)[1:]} == {("detache", False)}
 
 
-@pytest.mark.xfail(reason="a quick attack out of digital silence passes for an accent")
 def test_the_first_note_of_a_plain_scale_is_detache():
     assert notes_in(hear(melody(SCALE)))[0].technique.technique == "detache"
 

@@ -85,8 +85,7 @@ class NoteDecisions:
         # Beside another note, or under a louder sound, the network is unsure, and the note's own level vouches for it.
         is_covered = len(self._sounding) > 1 or reading.share < settings.covered_share
         least = settings.tracked_belief if is_covered else settings.ending_belief
-        is_fading = reading.fallen_db > settings.fading_db and reading.share >= settings.covered_share
-        if each.belief > (settings.fading_belief if is_fading else least):
+        if each.belief > (settings.fading_belief if reading.fallen_db > settings.fading_db else least):
             each.heard_seconds = now
 
     def _begin(self, pitch: int, start: float, a4_hz: float, now: float) -> list[Change]:
@@ -95,7 +94,9 @@ class NoteDecisions:
 
         def is_held(each: _Sounding) -> bool:
             """In a double stop, it is the nearer voice that moves."""
-            is_new = now - each.announced_seconds < settings.chord_seconds or each.voice.note.start_seconds == start
+            is_new = (
+                min(now - each.announced_seconds, abs(start - each.voice.note.start_seconds)) < settings.chord_seconds
+            )
             least = settings.held_belief if each is nearest else settings.ending_belief
             return abs(each.voice.pitch - pitch) > 1 and (is_new or each.belief > least)
 

@@ -17,6 +17,7 @@ from rtviolin_engine.notes.settings import OctaveSettings
 from rtviolin_engine.notes.spectrum import MEDIUM, SYMMETRIC
 
 _PARTIALS, _TOP_HZ, _SEARCH_SHARE = 16, 7000.0, 0.02
+_LEAST_SHARE = 1e-3  # of the strongest partial; a fainter peak is noise
 
 
 class ChordTest(Protocol):
@@ -97,15 +98,17 @@ class OctaveCheck:
 @kernel
 def impurity_of(magnitudes: Array, hz: float) -> float:
     """How far the even partials' pitch lies from that of the odd ones above the fundamental, in cents."""
-    cents = np.zeros(max(3, min(_PARTIALS, int(_TOP_HZ / hz))))
-    for index in range(len(cents)):
-        place = (index + 1) * hz / BIN_HZ
+    cents, found, least = np.zeros((2, _PARTIALS)), np.zeros(2, np.int64), _LEAST_SHARE * magnitudes.max()
+    for order in range(2, min(_PARTIALS, int(_TOP_HZ / hz)) + 1):
+        place = order * hz / BIN_HZ
         first = int(place * (1 - _SEARCH_SHARE))
         k = first + magnitudes[first : int(place * (1 + _SEARCH_SHARE)) + 2].argmax()
-        below, peak, above = np.log(magnitudes[k - 1 : k + 2] + 1e-9)
-        offset = min(max((below - above) / (2 * (below - 2 * peak + above) - 1e-9), -0.5), 0.5)
-        cents[index] = 1200 * math.log2((k + offset) / place)
-    return abs(_median(cents[1::2]) - _median(cents[2::2]))
+        if magnitudes[k] > least:
+            below, peak, above = np.log(magnitudes[k - 1 : k + 2] + 1e-9)
+            offset = min(max((below - above) / (2 * (below - 2 * peak + above) - 1e-9), -0.5), 0.5)
+            cents[order % 2, found[order % 2]] = 1200 * math.log2((k + offset) / place)
+            found[order % 2] += 1
+    return abs(_median(cents[0, : found[0]]) - _median(cents[1, : found[1]])) if found.all() else 0.0
 
 
 @kernel

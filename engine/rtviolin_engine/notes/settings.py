@@ -39,16 +39,17 @@ class TriggerSettings:
     repeat_weight: float = 0.7  # of the hazard on a pitch that is sounding,
     due_weight: float = 8.0  # and on one that the score repeats just now
     fallen_hazard: float = 0.1  # above it, a hazard still belongs to the last announcement
-    unannounced_hazard: float = 0.2  # of a pitch that is sure to sound and has no note,
-    unannounced_belief: float = 0.8  # falling to none at this belief
-    sure_bars: float = 3.5  # so far over the bar, it does not wait
-    waiting_share: float = 0.075
+    unannounced_hazard: float = 0.14  # of a pitch that is sure to sound and has no note,
+    lone_hazard: float = 0.2  # or where no other note could have set it ringing;
+    unannounced_belief: float = 0.8  # both fall to none at this belief
+    sure_bars: float = 2.8  # so far over the bar, it does not wait
+    waiting_share: float = 0.07
     longest_wait_seconds: float = 0.09
     patience: tuple[float, float, float] = (0.0, 1.0, 1.25)  # a factor on the wait, at caution 0, 0.5 and 1
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
-    speaking_seconds: float = 0.024  # from a note's first trace to the start that a listener would mark,
-    speaking_share: float = 0.3  # and the share of the wait that slow notes take besides
+    speaking_seconds: float = 0.03  # from a note's first trace to the start that a listener would mark,
+    speaking_share: float = 0.09  # and the share of the wait that slow notes take besides
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class DecisionSettings:
     ending_seconds: float = 0.052
     gap_seconds: float = 0.09  # between a tremolo's strokes, or under a louder sound
     fading_db: float = 9.0  # from here on it may be only the room,
-    fading_belief: float = 0.8  # and needs this much
+    fading_belief: float = 0.88  # and needs this much
     faded_db: float = 45.0
     slur_dip_db: float = 5.0
     slur_frames: int = 10

@@ -58,10 +58,11 @@ class Trigger:
                     settings.due_weight if pitch in due_pitches else settings.repeat_weight
                 )
         wait_seconds = self._patience * min(settings.longest_wait_seconds, settings.waiting_share * since_seconds)
+        unannounced_hazard = settings.unannounced_hazard if sounding_pitches else settings.lone_hazard
         found = _accumulate(
             beliefs, self._first, self._end, self._taken, self._weights, self._bar, self._keep,
             wait_seconds / AGE_SECONDS, settings.sure_bars, settings.least_belief, settings.fallen_hazard,
-            settings.unannounced_hazard, settings.unannounced_belief, self._urges, self._resting_frames, self._fired,
+            unannounced_hazard, settings.unannounced_belief, self._urges, self._resting_frames, self._fired,
         )  # fmt: skip
         if not found:
             return {}
