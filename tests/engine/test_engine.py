@@ -41,7 +41,7 @@ def test_every_rate_gives_the_notes_on_time(rate_hz):
 
 
 def test_the_engine_shows_programs_only_what_the_manual_names():
-    names = {name for name in dir(rtviolin.Engine(RATE_HZ)) if not name.startswith("_")}
+    names = {name for name in dir(rtviolin.Engine(48000)) if not name.startswith("_")}
     assert names == {"process", "flush", "skip", "go_to_bar", "a4_hz", "score"}
 
 
