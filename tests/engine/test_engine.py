@@ -117,7 +117,7 @@ import gc, sys, numba, rtviolin
 from rtviolin import tune
 from tests.helpers import score_of
 def compiled():
-    kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.registry.CPUDispatcher)]
+    kernels = [k for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher]
     return {(k.__name__, s) for k in kernels for s in k.signatures}
 engine = rtviolin.Engine(tune.RATE_HZ, score=score_of([tone.pitch for tone in tune.tones()]))
 before = compiled()

@@ -1,6 +1,7 @@
 import io
 import re
 import zipfile
+from importlib.metadata import version
 
 import pytest
 import verovio
@@ -124,6 +125,7 @@ def test_every_file_of_the_collection_loads_or_names_its_cause(scores):
     assert len(paths) > 50
 
 
+@pytest.mark.skipif(version("verovio").startswith("5."), reason="it does not unfold repeats yet")
 @pytest.mark.parametrize("name", ["bwv1002_mov6.mxl", "bwv1002_mov7.mxl", "lightly_row_musescore.xml"])
 def test_note_order_agrees_with_verovio(scores, name):
     score, toolkit = rtviolin.load_score(scores / "violin" / name), verovio.toolkit()

@@ -49,7 +49,7 @@ class TriggerSettings:
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
     speaking_seconds: float = 0.03  # from a note's first trace to the start that a listener would mark,
-    speaking_share: float = 0.09  # and the share of the wait that slow notes take besides
+    speaking_share: float = 0.06  # and the share of the wait that slow notes take besides
 
 
 @dataclass(frozen=True)
