@@ -51,4 +51,4 @@ class Evidence:
     heard: tuple[float, ...]  # a probability for each string from the lowest up; 0 where it cannot reach the pitch
     harmonic: bool = False
     same_string_log_odds: float = 0.0  # the likelihood ratio of staying on the last note's string, against crossing
-    is_calibrated: bool = False
+    is_calibrated: bool = False  # for notes like this one

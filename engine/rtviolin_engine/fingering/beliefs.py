@@ -72,12 +72,8 @@ def _weigh(
         later = np.full(len(later), enterings[step] / count * onward_along.sum())
         for i in range(rows):
             for j in range(columns):
-                later[i] += (
-                    scales[step]
-                    * odds[offset + i * columns + j]
-                    * (stayings[step] if strings[step, i] == strings[step + 1, j] else 1.0)
-                    * onward[j]
-                )
+                staying = stayings[step] if strings[step, i] == strings[step + 1, j] else 1.0
+                later[i] += scales[step] * odds[offset + i * columns + j] * staying * onward[j]
         later_along = (1 - leavings[step]) * stayings[step] * onward_along
         later_along += leavings[step] * (expected[step] * onward).sum()
         largest = max(later.max(), later_along.max())

@@ -66,6 +66,7 @@ class Tuning:
         """Start from an A that is known already."""
         if self._given_hz is None:
             self._move(1200 * math.log2(a4_hz / CONCERT_A_HZ), "open A")
+            self._notes_in_doubt = 0
 
     def hear(self, pitch: int, hz: float, seconds: float, still: bool, finished: bool = True) -> None:
         """Take a steady note: its median frequency, and whether it had no vibrato.
@@ -115,15 +116,12 @@ class Tuning:
         self._notes_in_doubt -= 1
         if self._notes_in_doubt < 0 or not notes[-1].may_be_open:
             return
-        rival = max(
-            (self._agreeing(notes, n.cents) for n in notes if n.may_be_open and n.pitch == _A4), key=len, default=[]
-        )
-        if (
-            len({note.pitch for note in rival}) > 1
-            and len(rival) >= len(self._agreeing(notes, self._cents)) + self._settings.repeats
-        ):
+        settings, as_ = self._settings, [note for note in notes if note.may_be_open and note.pitch == _A4]
+        rival = max((self._agreeing(notes, a.cents) for a in as_), key=len, default=[])
+        lead = len(rival) - len(self._agreeing(notes, self._cents))
+        if lead >= settings.repeats and len({note.pitch for note in rival}) > 1:
             cents = median(note.cents for note in rival)
-            if abs(cents - self._cents) < self._settings.playing_cents:
+            if abs(cents - self._cents) < settings.playing_cents:
                 self._move(cents, "open A")
 
     def _approach(self, notes: list[_Heard]) -> None:

@@ -134,6 +134,10 @@ class StringListener:
         louder_db = level_db - sum(usual_db) / len(usual_db) if usual_db and level_db is not None else 0.0
         return each.sum.colour(told.vibrato_cents if told else 0.0, louder_db)
 
+    def _is_calibrated_for(self, colour: Colour | None) -> bool:
+        """A calibration is of long notes, and says little of how quick ones sound."""
+        return bool(self._profile.notes and colour and colour.texture)
+
     def _fall_db(self, each: _Listening, magnitudes: Array, readings: list[Reading]) -> float | None:
         """None where a sounding note hides its ring."""
         if not each.held_db or any(abs(r.pitch - each.note.pitch) in (0, 1, 2, 5, 7, 12, 19) for r in readings):
@@ -154,7 +158,9 @@ class StringListener:
         if stroke and self._last and each.note.start_seconds - self._last[1] < settings.labels.rest_seconds:
             same = same_string_log_odds(self._last[0], stroke, settings.violin.bow_correlation)
         is_harmonic = bool(each.told and each.told.technique == "harmonic")
-        return Evidence(tuple(round(share, 4) for share in heard), is_harmonic, same, bool(self._profile.notes)), stroke
+        return Evidence(
+            tuple(round(share, 4) for share in heard), is_harmonic, same, self._is_calibrated_for(colour)
+        ), stroke
 
     def _conclude(self, each: _Listening, fall_db: float | None) -> tuple[Note, Evidence]:
         note, colour = each.note, self._colour(each)
@@ -175,7 +181,7 @@ class StringListener:
         verdict = self._violin.judge(pitch, colour)
         heard = probabilities(verdict.log_odds, len(self._instrument.strings))
         settings = self._settings.labels
-        veto = settings.calibrated_veto_probability if self._profile.notes else settings.veto_probability
+        veto = settings.calibrated_veto_probability if self._is_calibrated_for(colour) else settings.veto_probability
         if verdict.trust > 0.5 and (label.is_certain or heard[string] > veto):
             self._violin.learn(string, verdict)
             self._learned.append(label.note)

@@ -47,12 +47,12 @@ def prior_parts(strings: int) -> list[Array]:
 
     own, shared, anywhere = np.eye(strings), np.ones((strings, strings)), np.ones((len(_STOPS), len(_STOPS)))
     tilts, is_open = np.minimum(_STRING_HZ / 5000, 1.5), _STOPS == 0
-    surfaces = (
-        (own, anywhere, np.outer(tilts, tilts)),
-        (own, anywhere, _likeness(12 * np.log2(_STRING_HZ), 2.2)),
-        (own, _likeness(_STOPS, 4.0), _likeness(_STRING_HZ, 700.0)),
-        (shared, _likeness(_STOPS, 5.0), _likeness(_STRING_HZ, 1000.0)),
-        (shared, np.outer(is_open, is_open), _likeness(_STRING_HZ, 2000.0)),
+    surfaces = (  # across the strings, along each, and over frequency
+        (own, anywhere, np.outer(tilts, tilts)),  # a string's own brightness
+        (own, anywhere, _likeness(12 * np.log2(_STRING_HZ), 2.2)),  # and ripples
+        (own, _likeness(_STOPS, 4.0), _likeness(_STRING_HZ, 700.0)),  # which wander along it
+        (shared, _likeness(_STOPS, 5.0), _likeness(_STRING_HZ, 1000.0)),  # as the bow's point does on all
+        (shared, np.outer(is_open, is_open), _likeness(_STRING_HZ, 2000.0)),  # no finger damps an open one
     )
     return [
         *(placed(_likeness(semitones, reach), _LAWS) for reach in (24.0, 6.0, 0.8)),
@@ -98,13 +98,9 @@ def _rows(
         values[i], tilts[i] = levels_db[order - 1], tilt
         for law in range(_LAWS):
             places[i, law] = law
-        row[BY_ORDER], row[TILT_BY_STOP], row[TILT_BY_STRING] = (
-            math.log(order),
-            tilt * stop / 12,
-            tilt * (string + 2.5 - strings),
-        )
+        row[BY_ORDER], row[TILT], row[TILT_WHEN_SHORT] = math.log(order), tilt, tilt * shortness
+        row[TILT_BY_STOP], row[TILT_BY_STRING] = tilt * stop / 12, tilt * (string + 2.5 - strings)
         row[TILT_BY_PITCH], row[BEND_BY_PITCH] = tilt * (pitch - 72) / 12, (at / 24 - 2) * (pitch - 72) / 12
-        row[TILT], row[TILT_WHEN_SHORT] = tilt, tilt * shortness
         # Vibrato sweeps the partial across the response, and dwells at both ends.
         position, swing = (
             min(max(at / _RESPONSE_STEP, 1.0), _RESPONSE_KNOTS - 2.0),

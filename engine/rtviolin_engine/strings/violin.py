@@ -73,7 +73,10 @@ def _priors(model: StringModel, strings: int, fresh: bool) -> tuple[list[Belief]
     spectra[partials.MANNER_LAWS, partials.MANNER_LAWS] = np.square(manners_db)
     overall = TextureSettings.overall * (_FRESH_DOUBT if fresh else 1)
     textures = texture.prior_covariance(strings, model.texture_covariance, TextureSettings(overall))
-    of_a_room = TextureSettings(2.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0)
+    of_a_room = TextureSettings(
+        overall=2.0, by_pitch=1.0, along_pitch=1.0, by_string=0, by_stop=0, along_string=0, when_open=0, by_manner=0,
+        by_loudness=0,
+    )  # fmt: skip
 
     def belief(means: Array, covariance: Array, loose: Array = _NONE) -> Belief:
         return Belief(np.pad(means.ravel(), (0, len(covariance) + len(loose) - means.size)), covariance, loose)
