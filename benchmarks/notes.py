@@ -1,6 +1,6 @@
-"""What the judge does not measure of notes: the curve of caution, the delay with a score, and a very long score.
+"""What the judge does not measure of notes: caution, the delay with a score, a sudden piano, and a very long score.
 
-python -m benchmarks.notes CORPUS {caution,score,speed}
+python -m benchmarks.notes CORPUS {caution,score,echo,speed}
 """
 
 import argparse
@@ -79,8 +79,21 @@ def with_a_score(corpus):
     return {name: {"delay median": np.median(ms), "delay p90": np.percentile(ms, 90)} for name, ms in delays_ms.items()}
 
 
+def echoes(corpus):
+    """A third of the etudes, turned down at once in the middle."""
+    found = {drop_db: [] for drop_db in (0, 10, 15, 20)}
+    for take in [take for take in rows(corpus / "takes.csv") if take["group"] == "etude"][::3]:
+        labels, (samples, rate_hz) = numbers(corpus / take["notes"]), read_mono(corpus / take["audio"])
+        middle = len(samples) // 2
+        after = np.flatnonzero((labels[:, 0] > middle / rate_hz) & (labels[:, 0] < middle / rate_hz + 2))
+        for drop_db, hits in found.items():
+            sound = np.r_[samples[:middle], samples[middle:] * 10 ** (-drop_db / 20)]
+            hits += np.isin(after, list(pair(labels, transcribe(sound, rate_hz), 0.1))).tolist()
+    return {"notes found in the next 2 s, %": {f"{db} dB softer": 100 * np.mean(hits) for db, hits in found.items()}}
+
+
 if __name__ == "__main__":
-    tables = {"caution": caution_curve, "score": with_a_score, "speed": speed}
+    tables = {"caution": caution_curve, "score": with_a_score, "echo": echoes, "speed": speed}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("table", choices=tables)

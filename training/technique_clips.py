@@ -9,6 +9,7 @@ from scipy.signal import resample_poly
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.events import TECHNIQUES
 from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.stages import Stages
 from rtviolin_engine.synthesis import Tone, synthesise
 from training import rooms
@@ -70,8 +71,16 @@ def _stretch(random, sound):
 
 
 def _test_tones(random):
-    """Plain synthetic notes, repeated ones and tremolo, as people make to try a program."""
-    kind, pitch = random.choice(["detache", "repeated", "tremolo"], p=[0.45, 0.25, 0.3]), random.integers(55, 96)
+    """Plain synthetic notes, repeated ones, tremolo and plucks, as people make to try a program."""
+    kind, pitch = (
+        random.choice(["detache", "repeated", "tremolo", "pluck"], p=[0.4, 0.22, 0.26, 0.12]),
+        random.integers(55, 96),
+    )
+    if kind == "pluck":
+        ages, orders = np.arange(2 * RATE_HZ) / RATE_HZ, np.arange(1, random.integers(3, 12))
+        phases = 2 * np.pi * to_hz(pitch) * ages
+        tone = sum(np.sin(k * phases) / k for k in orders if k * to_hz(pitch) < RATE_HZ / 2)
+        return 0.1 * tone * np.exp(-ages / rooms.log_uniform(random, 0.05, 0.25)), TECHNIQUES.index("pizzicato")
     if kind == "detache":
         beat, cents = rooms.log_uniform(random, 0.12, 1.5), random.choice([0, 0, 15, 40])
         gap = random.choice([0, 0.03, 0.1]) * min(1, 2 * beat)

@@ -42,14 +42,14 @@ class TriggerSettings:
     unannounced_hazard: float = 0.14  # of a pitch that is sure to sound and has no note,
     lone_hazard: float = 0.2  # or where no other note could have set it ringing;
     unannounced_belief: float = 0.8  # both fall to none at this belief
-    sure_bars: float = 2.8  # so far over the bar, it does not wait
+    sure_bars: float = 2.5  # so far over the bar, it does not wait
     waiting_share: float = 0.07
     longest_wait_seconds: float = 0.09
     patience: tuple[float, float, float] = (0.0, 1.0, 1.25)  # a factor on the wait, at caution 0, 0.5 and 1
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
     speaking_seconds: float = 0.03  # from a note's first trace to the start that a listener would mark,
-    speaking_share: float = 0.06  # and the share of the wait that slow notes take besides
+    taking_over_seconds: float = 0.034  # and the same where it must first outweigh the note before
 
 
 @dataclass(frozen=True)
@@ -60,10 +60,10 @@ class DecisionSettings:
     ending_belief: float = 0.25
     covered_share: float = 0.2  # of the frame's power
     tracked_belief: float = 0.03
-    ending_seconds: float = 0.052
+    ending_seconds: float = 0.06
     gap_seconds: float = 0.09  # between a tremolo's strokes, or under a louder sound
     fading_db: float = 9.0  # from here on it may be only the room,
-    fading_belief: float = 0.88  # and needs this much
+    fading_belief: float = 0.83  # and needs this much
     faded_db: float = 45.0
     slur_dip_db: float = 5.0
     slur_frames: int = 10

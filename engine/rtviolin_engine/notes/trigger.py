@@ -69,9 +69,8 @@ class Trigger:
         (least, most), columns = settings.resting_seconds, self._fired[:found]
         rest_seconds = min(max(settings.resting_share * since_seconds, least), most) if sounding_pitches else least
         self._resting_frames[columns], self._last_seconds = round(rest_seconds / HOP_SECONDS), now
-        ages = beliefs[AGE, columns] * AGE_SECONDS
-        speaking = settings.speaking_seconds + settings.speaking_share * np.minimum(ages, wait_seconds)
-        ages_seconds = np.maximum(ages - speaking, 0).tolist()
+        speaking_seconds = settings.taking_over_seconds if sounding_pitches else settings.speaking_seconds
+        ages_seconds = np.maximum(beliefs[AGE, columns] * AGE_SECONDS - speaking_seconds, 0).tolist()
         return {c + LOWEST_PITCH: max(0.0, now - age) for c, age in zip(columns.tolist(), ages_seconds, strict=True)}
 
 
