@@ -121,7 +121,9 @@ class Engine:
         verdicts = self._judge_strings(magnitudes[SYMMETRIC], accompaniment_hz, bool(changes))
         for verdict in verdicts:
             self._interpreter.observe(*verdict)
-        notes, busy = [each.note for each in readings], bool(changes or verdicts)  # either is enough for one frame
+        notes, busy = [each.note for each in readings], bool(changes or verdicts)
+        if not busy and (busy := self._strings.has_a_note_to_learn):  # any of the three is enough for one frame
+            self._strings.go_on_learning()
         events += self._interpreter.process(beliefs, planes, level_db, notes, busy, now)
 
     def _judge_strings(

@@ -96,18 +96,16 @@ def _resample_hop(
     for i in range(kept):
         frame[i] = frame[i + HOP_SAMPLES]
     phases, width = taps.shape
+    last, passed = state
     for i in range(HOP_SAMPLES):
-        nearby = source[position // RATE_HZ + 1 - width // 2 :]
-        weights = taps[position % RATE_HZ * phases // RATE_HZ]
-        value = np.float32(0.0)
-        for k in range(width):
-            value += weights[k] * nearby[k]
-        state[1] = value - state[0] + _DC_POLE * state[1]
-        state[0] = value
-        if abs(state[1]) < 1e-12:  # denormal numbers are slow
-            state[1] = 0.0
-        frame[kept + i] = state[1]
+        first = np.uint64(position // RATE_HZ + 1 - width // 2)
+        phase, value = np.uint64(position % RATE_HZ * phases // RATE_HZ), np.float32(0.0)
+        for k in range(np.uint64(width)):
+            value += taps[phase, k] * source[first + k]
+        last, passed = value, value - last + _DC_POLE * passed
+        frame[kept + i] = passed if abs(passed) > 1e-12 else 0.0  # denormal numbers are slow
         position += rate_hz
+    state[0], state[1] = last, passed if abs(passed) > 1e-12 else 0.0
     used = position // RATE_HZ - width // 2
     for i in range(filled - used):
         source[i] = source[i + used]

@@ -85,7 +85,7 @@ class Interpreter:
     def process(
         self, beliefs: Array, planes: Array, level_db: float, sounding: list[Note], busy: bool, now: float
     ) -> list[Event]:
-        """`busy` says that this frame announced a note, and has had enough to do."""
+        """`busy` says that this frame has had enough to do."""
         events = self.follower.process(beliefs, planes, level_db, bool(sounding), now) if self.follower else []
         if events:
             self._follow_matches(events)

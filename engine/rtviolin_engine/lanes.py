@@ -1,13 +1,15 @@
-"""Sixteen floats as one value in a kernel. numba vectorises loops, but would keep their running sums in memory."""
+"""Many floats as one value in a kernel. numba vectorises loops, but would keep their running sums in memory."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, register_model
 
-LANES = 16
+# Two vector registers: twelve independent sums keep the multipliers busy.
+LANES = 32 if "+avx512f" in get_host_cpu_features() else 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 

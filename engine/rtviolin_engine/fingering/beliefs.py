@@ -5,11 +5,14 @@ or a melody "sul G". Habit speaks against every note of such a passage; this way
 evidence adds up.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from rtviolin_engine.kernels import Array, kernel
+
+_OTHER_STRING = 40.0  # once the string is decided, the finger is chosen on it
 
 
 class Window(NamedTuple):
@@ -34,6 +37,21 @@ def weigh(window: Window, hands: Array, kept: Array) -> tuple[Array, Array, Arra
 
 
 @kernel
+def costs_on_strings(settled: Array, sizes: Array, strings: Array, by_hand: Array, chances: Array) -> Array:
+    """Of each hand of a window, end to end: the settled note's by its belief, and the others' on the chosen strings."""
+    costs, first = np.empty(sizes.sum()), sizes[0]
+    for hand in range(first):
+        costs[hand] = -math.log(settled[hand])
+    for step in range(len(chances)):
+        string = chances[step].argmax()
+        for hand in range(sizes[step + 1]):
+            is_elsewhere = strings[step + 1, hand] != string
+            costs[first + hand] = _OTHER_STRING * is_elsewhere - math.log(by_hand[step, hand] + 1e-99)
+        first += sizes[step + 1]
+    return costs
+
+
+@kernel
 def _weigh(
     odds: Array, sizes: Array, strings: Array, by_hand: Array, by_string: Array, stayings: Array, enterings: Array,
     leavings: Array, hands: Array, kept: Array,
@@ -45,10 +63,16 @@ def _weigh(
     for step in range(steps):
         rows, columns, now = sizes[step], sizes[step + 1], ahead[step + 1]
         for i in range(rows):
+            row, belief, string, staying = (
+                odds[offset + i * columns :],
+                ahead[step, i],
+                strings[step, i],
+                stayings[step],
+            )
             for j in range(columns):
-                weight = ahead[step, i] * odds[offset + i * columns + j]
+                weight = belief * row[j]
                 expected[step, j] += weight
-                now[j] += weight * (stayings[step] if strings[step, i] == strings[step + 1, j] else 1.0)
+                now[j] += weight * (staying if strings[step + 1, j] == string else 1.0)
         # Habit's costs are not probabilities until they are scaled to keep the hands' share as it was.
         free, entering, leaving = ahead[step].sum(), enterings[step], leavings[step]
         scales[step] = (1 - entering) * free / expected[step].sum()
@@ -71,9 +95,10 @@ def _weigh(
         onward, onward_along = later * by_hand[step], later_along * by_string[step]
         later = np.full(len(later), enterings[step] / count * onward_along.sum())
         for i in range(rows):
+            row, string, staying, total = odds[offset + i * columns :], strings[step, i], stayings[step], 0.0
             for j in range(columns):
-                staying = stayings[step] if strings[step, i] == strings[step + 1, j] else 1.0
-                later[i] += scales[step] * odds[offset + i * columns + j] * staying * onward[j]
+                total += row[j] * onward[j] * (staying if strings[step + 1, j] == string else 1.0)
+            later[i] += scales[step] * total
         later_along = (1 - leavings[step]) * stayings[step] * onward_along
         later_along += leavings[step] * (expected[step] * onward).sum()
         largest = max(later.max(), later_along.max())

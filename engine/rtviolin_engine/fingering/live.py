@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rtviolin_engine.events import CLEARLY_HEARD, Event, Fingering
-from rtviolin_engine.fingering.beliefs import Window, weigh
+from rtviolin_engine.fingering.beliefs import Window, costs_on_strings, weigh
 from rtviolin_engine.fingering.cues import MEMORY_NOTES
 from rtviolin_engine.fingering.hands import HARMONIC, POSITION, STRETCH, STRING, Hand, lowest_position
 from rtviolin_engine.fingering.levels import Level
@@ -20,7 +20,6 @@ from rtviolin_engine.note import Evidence, Note
 
 _Choice = tuple[int, int, int]  # string, finger and position
 _NEVER = 1e-12
-_OTHER_STRING = 40.0  # once the string is decided, the finger is chosen on it
 _RULED_OUT, _UNLIKELY = 0.01, 1e-3  # an open string that gets less had vibrato or a slide, which it cannot have
 _MOST_LOG_ODDS = 10.0
 
@@ -51,7 +50,6 @@ class LiveFingering:
     def __init__(self, moves: Moves, settings: FingeringSettings, habits: HabitSettings) -> None:
         self._moves, self._settings, self._habits = moves, settings, habits
         self._strings = moves.instrument.strings
-        self._open_pitches = np.array(moves.instrument.open_pitches)
         # No note may wait for the compiler, whatever the style, so each kind of move is made once now.
         pitch = moves.instrument.open_pitches[-1]
         moves.trellis([Context(pitch, 0, link=link) for link in (Link.FRESH, Link.AFTER, Link.TOGETHER)])
@@ -153,7 +151,7 @@ class LiveFingering:
         trellis = self._moves.trellis(contexts, len(self._history) + first)
         for step, costs in zip(self._open[first:], trellis, strict=True):
             step.costs = costs + leaving * (step.hands[:, POSITION] > 1) if leaving else costs
-            step.odds = np.exp(-np.minimum(self._habits.trust * step.costs, 60.0))
+            step.odds = np.exp(np.maximum(-self._habits.trust * step.costs, -60.0))
 
     def _leaving_cost(self) -> float:
         """Of a note beyond first position. The longer a player has kept to it, the likelier it is all they know."""
@@ -176,22 +174,22 @@ class LiveFingering:
         reaches = sum(share > 0 for share in evidence.heard)
         lead = (max(evidence.heard) - 1 / reaches) / (1 - 1 / reaches + _NEVER)
         weight = 0.0 if is_touched else 1.0 if evidence.is_calibrated else min(max(lead / habits.full_lead, 0.0), 1.0)
-        by_string = (np.array(evidence.heard) + habits.misheard) ** weight
-        stops = step.note.pitch - self._open_pitches
-        by_string[(stops == 0) & (np.array(evidence.heard) < _RULED_OUT)] = _UNLIKELY
-        if step.planned and step.planned.string:
-            by_string[self._strings.index(step.planned.string)] *= habits.planned_odds
-        by_string[list(step.taken)] *= _NEVER
+        by_string, by_keeping = np.empty(len(self._strings)), np.empty(len(self._strings))
+        for string, share in enumerate(evidence.heard):
+            stop = step.note.pitch - self._moves.instrument.open_pitches[string]
+            odds = _UNLIKELY if stop == 0 and share < _RULED_OUT else (share + habits.misheard) ** weight
+            if step.planned and step.planned.string == self._strings[string]:
+                odds *= habits.planned_odds
+            by_string[string] = odds = odds * _NEVER if string in step.taken else odds
+            by_keeping[string] = odds if is_touched or 0 <= stop <= habits.kept_string_semitones else 0.0
         by_hand = by_string[hands[:, STRING]]
-        if is_touched:
-            return by_hand * np.exp(habits.harmonic_gain * hands[:, HARMONIC]), by_string
-        return by_hand, by_string * ((stops >= 0) & (stops <= habits.kept_string_semitones))
+        return by_hand * np.exp(habits.harmonic_gain * hands[:, HARMONIC]) if is_touched else by_hand, by_keeping
 
     def _window(self) -> Window:
         habits, steps = self._habits, self._open
-        sizes = np.array([len(self._belief[0]), *(len(step.hands) for step in steps)])
-        strings, by_hand = np.zeros((len(sizes), sizes.max()), np.int64), np.zeros((len(steps), sizes.max()))
-        by_string, chances = np.zeros((len(steps), len(self._strings))), np.zeros((3, len(steps)))
+        sizes, chances = [len(self._belief[0]), *(len(step.hands) for step in steps)], []
+        strings, by_hand = np.zeros((len(sizes), max(sizes)), np.int64), np.zeros((len(steps), max(sizes)))
+        by_string = np.zeros((len(steps), len(self._strings)))
         strings[0, : sizes[0]] = self._settled.hands[:, STRING] if self._settled else 0
         taking = habits.takes_to_one_string * math.exp(-self._leaving_cost())
         for index, step in enumerate(steps):
@@ -199,14 +197,14 @@ class LiveFingering:
             strings[index + 1, : len(step.hands)] = step.hands[:, STRING]
             by_hand[index, : len(step.hands)], by_string[index] = step.likelihoods
             if step.context.link == Link.FRESH:
-                chances[:, index] = 1.0, habits.starts_on_one_string, 1 - habits.starts_on_one_string
+                chances.append((1.0, habits.starts_on_one_string, 1 - habits.starts_on_one_string))
             elif step.context.link == Link.TOGETHER:
-                chances[:, index] = 1.0, 0.0, 1.0
+                chances.append((1.0, 0.0, 1.0))
             else:
                 staying = math.exp(min(max(step.evidence.same_string_log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS))
-                chances[:, index] = staying, taking, habits.leaves_one_string
+                chances.append((staying, taking, habits.leaves_one_string))
         odds = np.concatenate([step.odds for step in steps], axis=None)
-        return Window(odds, sizes, strings, by_hand, by_string, *chances)
+        return Window(odds, np.array(sizes), strings, by_hand, by_string, *np.array(chances).T.copy())
 
     def _choose(self) -> None:
         if self._costs_stale:
@@ -215,20 +213,12 @@ class LiveFingering:
         chances, in_hands, in_kept = weigh(window, *self._belief)
         for step, hands, kept in zip(self._open, in_hands, in_kept, strict=True):
             step.belief = hands[: len(step.hands)] + _NEVER, kept
-        start = -np.log(self._belief[0] + _NEVER)
-        start[self._settled.state if self._settled else 0] -= self._habits.loyalty
-        extras = _OTHER_STRING * (window.strings[1:] != chances.argmax(axis=1)[:, None]) - np.log(
-            window.by_hand + 1e-99
-        )
-        is_hand = np.arange(extras.shape[1]) < window.sizes[1:, None]
-        trellis = [start[None], *(step.costs for step in self._open)]
-        path = best_path(trellis, extras=np.concatenate((np.zeros(len(start)), extras[is_hand])))
-        modest = chances**self._habits.modesty
-        for step, state, chance in zip(
-            self._open, path[1:], (modest / modest.sum(axis=1)[:, None]).tolist(), strict=True
-        ):
+        extras = costs_on_strings(self._belief[0] + _NEVER, window.sizes, window.strings, window.by_hand, chances)
+        extras[self._settled.state if self._settled else 0] -= self._habits.loyalty
+        path = best_path([np.zeros((1, len(self._belief[0]))), *(step.costs for step in self._open)], extras=extras)
+        for step, state, chance in zip(self._open, path[1:], (chances**self._habits.modesty).tolist(), strict=True):
             step.state, step.choice = state, self._choice(step, state)
-            step.confidence = chance[step.choice[0]]
+            step.confidence = chance[step.choice[0]] / sum(chance)
         self._costs_stale = self._choices_stale = False
 
     def _planned(self, step: _Step) -> _Choice | None:

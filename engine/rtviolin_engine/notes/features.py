@@ -6,6 +6,7 @@ import numpy as np
 
 from rtviolin_engine.framing import BIN_HZ, FRAME_SAMPLES, HOP_SECONDS, RATE_HZ
 from rtviolin_engine.kernels import Array, kernel
+from rtviolin_engine.lanes import LANES, add_scaled, load, spread, store_above
 from rtviolin_engine.notes.spectrum import LONG, MEDIUM, SHORT, SURPRISE
 from rtviolin_engine.pitch import CONCERT_A_HZ
 
@@ -27,6 +28,8 @@ _RANGE_DB = 72.0
 _RELEASE_PER_HOP = 10 ** (-4.0 * HOP_SECONDS / 20)
 _PERIOD_SAMPLES = 288
 _LONGEST_LAG = 600
+_SPAN = _PERIOD_SAMPLES + _LONGEST_LAG
+_SPARE = 4 * LANES  # room for the last lanes to run over
 
 
 def _taps() -> Array:
@@ -74,9 +77,8 @@ class Features:
         self._listens_for_anything = listens_for_anything
         self.planes = np.zeros((PLANES, GRID_SEMITONES), np.float32)
         self._trail = np.zeros((3, GRID_SEMITONES), np.float32)
-        self._smoothed = np.zeros(_PERIOD_SAMPLES + _LONGEST_LAG, np.float32)
-        self._periodicity = np.zeros(_LONGEST_LAG + 1, np.float32)
-        self._stretch, self._bands = 1.0, _bands(1.0)
+        self._smoothed = np.zeros(_SPAN + _SPARE, np.float32)
+        self._stretch, self._bands, self._lags = 1.0, _bands(1.0), _lags(1.0)
         self.reset()
 
     def reset(self) -> None:
@@ -87,9 +89,9 @@ class Features:
     def process(self, frame: Array, magnitudes: Array, a4_hz: float) -> Array:
         stretch = a4_hz / CONCERT_A_HZ
         if stretch != self._stretch:
-            self._stretch, self._bands = stretch, _bands(stretch)
+            self._stretch, self._bands, self._lags = stretch, _bands(stretch), _lags(stretch)
         self._loudest = _fill_spectra(magnitudes, *self._bands, self._loudest, self._trail, self.planes)
-        _fill_periodicity(frame, _GRID_HZ, stretch, self._smoothed, self._periodicity, self.planes)
+        _fill_periodicity(frame, *self._lags, self._smoothed, self.planes)
         return self.planes
 
 
@@ -108,6 +110,15 @@ def _bands(stretch: float) -> tuple[Array, Array]:
     centres[centres >= _TOP_HZ / BIN_HZ] = 0
     bins = np.stack([centres, centres * 0.9904 + 1, centres * 1.0097 + 1], axis=1).astype(np.uint64)
     return bins, (centres % 1).astype(np.float32)
+
+
+def _lags(stretch: float) -> tuple[Array, Array]:
+    """For each point of the grid: where the three lags around its period begin, and their shares in a parabola."""
+    periods = RATE_HZ / (_GRID_HZ.ravel() * stretch)
+    lags = np.floor(periods + 0.5)
+    part, is_measured = periods - lags, (lags >= 2) & (lags < _LONGEST_LAG)
+    shares = np.stack([part * (part + 1) / 2, 1 - part**2, part * (part - 1) / 2], axis=1) * is_measured[:, None]
+    return ((_LONGEST_LAG - 1 - lags) * is_measured).astype(np.uint32), shares.astype(np.float32)
 
 
 @kernel
@@ -151,32 +162,37 @@ def _fill_spectra(
 
 
 @kernel
-def _fill_periodicity(
-    frame: Array, grid_hz: Array, stretch: float, smoothed: Array, periodicity: Array, planes: Array
-) -> None:
+def _correlate(smoothed: Array) -> Array:
+    """The newest samples with earlier ones, from the longest lag down. The lags run along the vector lanes."""
+    products = np.empty(_LONGEST_LAG + _SPARE, np.float32)
+    for first in range(0, _LONGEST_LAG + 1, 4 * LANES):
+        a = b = c = d = spread(np.float32(0))
+        for i in range(_PERIOD_SAMPLES):
+            newest, at = smoothed[_LONGEST_LAG + i], first + i
+            a, b = add_scaled(a, newest, load(smoothed, at)), add_scaled(b, newest, load(smoothed, at + LANES))
+            c = add_scaled(c, newest, load(smoothed, at + 2 * LANES))
+            d = add_scaled(d, newest, load(smoothed, at + 3 * LANES))
+        for index, sums in enumerate((a, b, c, d)):
+            store_above(products, first + index * LANES, sums, -np.inf)
+    return products
+
+
+@kernel
+def _fill_periodicity(frame: Array, places: Array, shares: Array, smoothed: Array, planes: Array) -> None:
     """The normalised square difference of the newest 9 ms with itself one period earlier."""
-    x = frame[FRAME_SAMPLES - len(smoothed) - 6 :]
-    for i in range(len(smoothed)):
-        smoothed[i] = x[i] + x[i + 6] + 6 * (x[i + 1] + x[i + 5]) + 15 * (x[i + 2] + x[i + 4]) + 20 * x[i + 3]
-    newest = smoothed[_LONGEST_LAG:]
-    powers, products = np.zeros(len(smoothed) + 1), np.zeros(_LONGEST_LAG + 1, np.float32)
-    for i in range(len(smoothed)):
-        powers[i + 1] = powers[i] + np.float64(smoothed[i]) ** 2
-    for i in range(0, _PERIOD_SAMPLES, 4):  # the lags run along the vector lanes
-        earlier, a, b, c, d = smoothed[i:], newest[i], newest[i + 1], newest[i + 2], newest[i + 3]
-        for k in range(_LONGEST_LAG + 1):
-            products[k] += a * earlier[k] + b * earlier[k + 1] + c * earlier[k + 2] + d * earlier[k + 3]
+    x, powers, power = frame[FRAME_SAMPLES - _SPAN - 6 :], np.zeros(_SPAN + 1), 0.0
+    for i in range(_SPAN):
+        outer = x[i] + x[i + 6] + np.float32(6) * (x[i + 1] + x[i + 5])
+        smoothed[i] = outer + np.float32(15) * (x[i + 2] + x[i + 4]) + np.float32(20) * x[i + 3]
+    for i in range(_SPAN):
+        powers[i + 1] = power = power + np.float64(smoothed[i]) ** 2
+    products = _correlate(smoothed)
+    newest_power = power - powers[_LONGEST_LAG] + 1e-12
     for k in range(_LONGEST_LAG + 1):
-        power = powers[-1] - powers[_LONGEST_LAG] + powers[k + _PERIOD_SAMPLES] - powers[k]
-        periodicity[_LONGEST_LAG - k] = 2 * products[k] / (power + 1e-12)
-    for third in range(3):
-        for semitone in range(GRID_SEMITONES):
-            period = RATE_HZ / (grid_hz[third, semitone] * stretch)
-            lag = int(period + 0.5)
-            value = 0.0
-            if 2 <= lag < _LONGEST_LAG:
-                before, at, after = periodicity[lag - 1], periodicity[lag], periodicity[lag + 1]
-                part = period - lag
-                value = at + part * (after - before) / 2 + part * part * (after - 2 * at + before) / 2
-            # The root spreads out the values near 1, where a note differs from its neighbour.
-            planes[PERIOD_PLANE + third, semitone] = 1 - math.sqrt(min(max((1 - value) / 2, 0.0), 1.0))
+        products[k] /= np.float32(newest_power + powers[k + _PERIOD_SAMPLES] - powers[k])
+    values = planes.ravel()[PERIOD_PLANE * GRID_SEMITONES :]
+    for point in range(len(places)):
+        first, share = places[point], shares[point]
+        values[point] = share[0] * products[first] + share[1] * products[first + 1] + share[2] * products[first + 2]
+    for point in range(len(places)):  # the root spreads out the values near 1, where a note differs from its neighbour
+        values[point] = np.float32(1) - np.sqrt(min(max(np.float32(0.5) - values[point], np.float32(0)), np.float32(1)))

@@ -51,7 +51,7 @@ def _add_frame(inverse: Array, products: Array, intensities: Array, spectrum: Ar
         for j in range(count):
             inverse[i, j] -= gain[i] * gain[j] / scale
         weight = sign * intensities[i]
-        for k in range(len(spectrum)):
+        for k in range(len(spectrum) if weight else 0):
             products[i, k] += weight * spectrum[k]
 
 

@@ -58,12 +58,16 @@ def _weigh(magnitudes: Array, templates: Array, smoothness: float, spectrum: Arr
     rows = len(templates)
     gram, drive = np.zeros((rows, rows)), np.zeros(rows)
     for i in range(rows):
-        drive[i] = _dot(templates[i], spectrum) + smoothness * intensities[i]
-        for j in range(i + 1):
-            gram[i, j] = gram[j, i] = _dot(templates[i], templates[j])
+        gram[i, i] = _dot(templates[i], templates[i])
+        if gram[i, i]:  # most rows are free
+            drive[i] = _dot(templates[i], spectrum) + smoothness * intensities[i]
+            for j in range(i):
+                gram[i, j] = gram[j, i] = _dot(templates[i], templates[j])
     for _ in range(8):
         for i in range(rows):
-            rest = drive[i] - _dot(gram[i], intensities) + gram[i, i] * intensities[i]
+            rest = drive[i]
+            for j in range(rows):
+                rest -= gram[i, j] * intensities[j] if j != i else 0.0
             intensities[i] = max(0.0, rest / (gram[i, i] + smoothness)) if gram[i, i] > 0 else 0.0
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtviolin_engine.kernels import Array, kernel
+from rtviolin_engine.lanes import LANES, add_scaled, load, spread, store_above
 
 
 class Observation(NamedTuple):
@@ -84,15 +85,14 @@ def score_along(factor: Array, whitened: Array, direction: Array) -> float:
 @kernel
 def _combine(covariance: Array, variances: Array, places: Array, weights: Array, out: Array) -> None:
     """The covariance of one value with the whole state."""
-    out[:] = 0.0
+    out[:], joint = 0.0, len(covariance)
     for a in range(len(places)):
-        place, weight = places[a], np.float32(weights[a])
-        if place >= len(covariance):
-            out[place] += weight * variances[place - len(covariance)]
-            continue
-        row = covariance[place]
-        for k in range(len(row) if weight else 0):
-            out[k] += weight * row[k]
+        place, weight = np.uint64(places[a]), np.float32(weights[a])
+        if places[a] >= joint:
+            out[place] += weight * variances[places[a] - joint]
+        elif weight:
+            for k in range(joint):
+                out[k] += weight * covariance[place, k]
 
 
 @kernel
@@ -127,7 +127,7 @@ def _learn(
 ) -> None:  # fmt: skip
     count, size, joint = len(places), len(mean), len(covariance)
     trust = np.float32(min(1.0, (degrees + count) / (degrees + (whitened**2).sum())))
-    gains = np.zeros((count + 3, size), np.float32)  # spare rows of zeros, so that they can be taken four at a time
+    gains = np.zeros((count, (size // LANES + 1) * LANES), np.float32)  # whole lanes
     for i in range(count):
         gain, scale, pull = gains[i], np.float32(1 / factor[i, i]), np.float32(trust * whitened[i])
         _combine(covariance, variances, places[i], weights[i], gain)
@@ -139,12 +139,26 @@ def _learn(
             gain[k] *= scale
             mean[k] += pull * gain[k]
     for i in range(count):
-        for k, loose in enumerate(gains[i, joint:]):
+        for k, loose in enumerate(gains[i, joint:size]):
             variances[k] -= trust * loose * loose
-    for j in range(joint):
-        row = covariance[j]
-        for i in range(0, count, 4):
-            a, b, c, d = gains[i], gains[i + 1], gains[i + 2], gains[i + 3]
-            at, bt, ct, dt = trust * a[j], trust * b[j], trust * c[j], trust * d[j]
+    _take_away(covariance, gains, trust)
+
+
+@kernel
+def _take_away(covariance: Array, gains: Array, trust: np.float32) -> None:
+    """covariance −= trust × gainsᵀ gains, four rows at a time."""
+    flat, (count, stride), joint = gains.ravel(), gains.shape, len(covariance)
+    sums = np.empty(4 * stride, np.float32)
+    for top in range(0, joint, 4):
+        for first in range(0, joint, LANES):
+            a = b = c = d = spread(np.float32(0))
+            for i in range(count):
+                x, at = load(flat, i * stride + first), np.uint64(top)
+                a, b = add_scaled(a, gains[i, at], x), add_scaled(b, gains[i, at + np.uint64(1)], x)
+                c, d = add_scaled(c, gains[i, at + np.uint64(2)], x), add_scaled(d, gains[i, at + np.uint64(3)], x)
+            for index, lanes in enumerate((a, b, c, d)):
+                store_above(sums, index * stride + first, lanes, -np.inf)
+        for index in range(min(4, joint - top)):
+            row, change = covariance[top + index], sums[index * stride :]
             for k in range(joint):
-                row[k] -= at * a[k] + bt * b[k] + ct * c[k] + dt * d[k]
+                row[k] -= trust * change[k]

@@ -17,7 +17,7 @@ from rtviolin_engine.strings.open_strings import OpenStrings
 from rtviolin_engine.strings.passage import Stroke, same_string_log_odds
 from rtviolin_engine.strings.profile import Profile
 from rtviolin_engine.strings.settings import ColourSettings, LabelSettings, OpenStringSettings, ViolinSettings
-from rtviolin_engine.strings.violin import StringModel, Violin, probabilities
+from rtviolin_engine.strings.violin import StringModel, Verdict, Violin, probabilities
 
 _NOBODY = np.zeros(0)
 
@@ -46,7 +46,7 @@ class _Listening:
 
 
 class StringListener:
-    """At most one note is judged or learned in a frame, and none in a frame that is busy announcing one."""
+    """At most one note is judged in a frame, and none in a frame that is busy announcing one."""
 
     def __init__(
         self, instrument: Instrument, profile: Profile | None, bandwidth_hz: float, settings: StringSettings
@@ -66,6 +66,7 @@ class StringListener:
         self._ended: deque[_Listening] = deque()
         self._due: deque[_Listening] = deque()
         self._labels: deque[Label] = deque()
+        self._accepted: tuple[int, Verdict] | None = None  # a label's string, and how its note fits
         self._last: tuple[Stroke, float] | None = None  # and when it ended
 
     def profile(self) -> Profile | None:
@@ -114,15 +115,26 @@ class StringListener:
         if self._due:
             each = self._due.popleft()
             return [] if each.end_seconds else [(each.note, self._weigh(each, self._colour(each), None)[0])]
-        if self._labels:
-            self._learn(self._labels.popleft())
         return []
+
+    @property
+    def has_a_note_to_learn(self) -> bool:
+        return bool(self._labels or self._accepted)
+
+    def go_on_learning(self) -> None:
+        """Checking a label and learning from it are a frame's work each."""
+        if self._accepted:
+            self._violin.learn(*self._accepted)
+            self._accepted = None
+        else:
+            self._check(self._labels.popleft())
 
     def flush(self) -> list[tuple[Note, Evidence]]:
         verdicts = [self._conclude(each, None) for each in self._ended]
-        for label in [*self._labels, *self._labeller.flush()]:
-            self._learn(label)
-        for queue in (self._ended, self._due, self._labels):
+        self._labels += self._labeller.flush()
+        while self.has_a_note_to_learn:
+            self.go_on_learning()
+        for queue in (self._ended, self._due):
             queue.clear()
         return verdicts
 
@@ -175,7 +187,7 @@ class StringListener:
         self._labels += self._labeller.hear(Played(note.pitch, note.start_seconds, each.end_seconds, colour, partner))
         return note, evidence
 
-    def _learn(self, label: Label) -> None:
+    def _check(self, label: Label) -> None:
         """The sound may veto a label, but never gives one."""
         string, pitch, colour = label.note
         verdict = self._violin.judge(pitch, colour)
@@ -183,5 +195,5 @@ class StringListener:
         settings = self._settings.labels
         veto = settings.calibrated_veto_probability if self._is_calibrated_for(colour) else settings.veto_probability
         if verdict.trust > 0.5 and (label.is_certain or heard[string] > veto):
-            self._violin.learn(string, verdict)
+            self._accepted = string, verdict
             self._learned.append(label.note)

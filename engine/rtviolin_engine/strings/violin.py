@@ -122,7 +122,7 @@ class Violin:
         return Verdict({s: weight * sum(f.surprise.log_likelihood for f in fits[s]) for s in fits}, fits, trust)
 
     def learn(self, string: int, verdict: Verdict) -> None:
-        """Take the note that was judged last, now that its string is known by other means."""
+        """Take a note that was judged since the last was learned, now that its string is known by other means."""
         self._take(string, verdict)
         for belief, anchor in zip(self._beliefs, self._anchors, strict=True):
             belief.relax(anchor, 1 / self._settings.memory_notes)

@@ -86,11 +86,15 @@ def _fit(
             height = share * max(strengths[index], 0.01) / (math.sqrt(2 * math.pi) * width)
             residual = max(1 - share, 0.02) / bins
             power, place = 1e-30, 0.0
-            for k in range(max(1, int(centre - 4 * width) + 1), min(bins, int(centre + 4 * width) + 1)):
-                density = height * math.exp(-0.5 * ((k - centre) / width) ** 2)
+            first, sharpness = max(1, int(centre - 4 * width) + 1), -0.5 / width**2
+            # From bin to bin a Gaussian changes by a ratio that itself changes by a fixed one.
+            density = height * math.exp(sharpness * (first - centre) ** 2)
+            ratio, bend = math.exp(sharpness * (2 * (first - centre) + 1)), math.exp(2 * sharpness)
+            for k in range(first, min(bins, int(centre + 4 * width) + 1)):
                 mine = np.float64(magnitudes[k]) ** 2 * density / (density + residual)
                 power += mine
                 place += mine * k
+                density, ratio = density * ratio, ratio * bend
             weight = shared_weight if _is_shared(centre * BIN_HZ, others_hz, 4 * lobe * BIN_HZ) else 1.0
             moment += weight * order * place
             mass += weight * order**2 * power
