@@ -49,7 +49,7 @@ class TriggerSettings:
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
     speaking_seconds: float = 0.03  # from a note's first trace to the start that a listener would mark,
-    taking_over_seconds: float = 0.034  # and the same where it must first outweigh the note before
+    taking_over_seconds: float = 0.035  # and the same where it must first outweigh the note before
 
 
 @dataclass(frozen=True)
