@@ -15,6 +15,7 @@ from rtviolin_engine.note import Evidence, Note, Reading
 from rtviolin_engine.notes.decisions import NoteDecisions
 from rtviolin_engine.notes.features import LOWEST_PITCH, Features
 from rtviolin_engine.notes.octaves import OctaveCheck
+from rtviolin_engine.notes.soft_playing import SoftPlaying
 from rtviolin_engine.notes.spectrum import SYMMETRIC, Spectrum
 from rtviolin_engine.notes.tuning import Tuning
 from rtviolin_engine.score import Score
@@ -50,6 +51,7 @@ class Engine:
         self._framer = Framer(round(rate))
         self._spectrum = Spectrum()
         self._features = Features(settings.notes.listen_for == "anything")
+        self._soft_playing = SoftPlaying(stages.soft)
         self._proposer = stages.proposer()
         self._tuning = Tuning(settings.notes.a4, open_pitches=settings.instrument.open_pitches)
         tracker = stages.tracker(stages.decisions.most_voices)
@@ -101,6 +103,7 @@ class Engine:
     def _hear(self, frame: Array, now: float, events: list[Event]) -> None:
         level_db, magnitudes, a4_hz = self._spectrum.process(frame), self._spectrum.magnitudes, self._tuning.a4_hz
         planes = self._features.process(frame, magnitudes, a4_hz)
+        self._soft_playing.process(self._features, now)
         if self._hints:
             self._hints.process(planes, a4_hz, now)
         beliefs = self._proposer.process(planes)

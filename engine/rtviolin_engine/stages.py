@@ -13,6 +13,7 @@ from rtviolin_engine.notes.octaves import ChordTest
 from rtviolin_engine.notes.settings import (
     DecisionSettings,
     OctaveSettings,
+    SoftSettings,
     TrackerSettings,
 )
 from rtviolin_engine.notes.tracker import NoteTracker
@@ -71,6 +72,7 @@ class Stages:
     vibrato: VibratoSettings = field(default_factory=VibratoSettings)
     habits: HabitSettings = field(default_factory=HabitSettings)
     decisions: DecisionSettings = field(default_factory=DecisionSettings)
+    soft: SoftSettings = field(default_factory=SoftSettings)
     following: FollowSettings = field(default_factory=FollowSettings)
     octaves: OctaveSettings = field(default_factory=OctaveSettings)
     meter: MeterSettings = field(default_factory=MeterSettings)

@@ -71,7 +71,10 @@ _GRID_HZ = CONCERT_A_HZ * 2 ** ((_GRID_PITCHES - 69) / 12)
 
 
 class Features:
-    """Fills `planes` with values from 0 to 1. Levels are in decibels below the loudest recent partial."""
+    """Fills `planes` with values from 0 to 1. Levels are in decibels below the loudest recent partial, less `lift_db`.
+
+    `gap_db` is how far the newest frame lies below that partial.
+    """
 
     def __init__(self, listens_for_anything: bool = False) -> None:
         self._listens_for_anything = listens_for_anything
@@ -82,7 +85,7 @@ class Features:
         self.reset()
 
     def reset(self) -> None:
-        self.planes[:] = self._trail[:] = self._loudest = 0.0
+        self.planes[:] = self._trail[:] = self._loudest = self.gap_db = self.lift_db = 0.0
         self.planes[ANYTHING_PLANE] = self._listens_for_anything
         self.planes[HEIGHT_PLANE] = np.clip((_GRID_PITCHES[1] - LOWEST_PITCH) / PITCHES, 0, 1)
 
@@ -90,9 +93,20 @@ class Features:
         stretch = a4_hz / CONCERT_A_HZ
         if stretch != self._stretch:
             self._stretch, self._bands, self._lags = stretch, _bands(stretch), _lags(stretch)
-        self._loudest = _fill_spectra(magnitudes, *self._bands, self._loudest, self._trail, self.planes)
+        self._loudest, self.gap_db, self.lift_db = _fill_spectra(
+            magnitudes, *self._bands, self._loudest, self.lift_db, self._trail, self.planes
+        )
         _fill_periodicity(frame, *self._lags, self._smoothed, self.planes)
         return self.planes
+
+    def lift_by(self, db: float) -> None:
+        self.lift_db += db
+        self._trail += db / _RANGE_DB  # or the lift would look like an attack
+
+    def best_clarity(self) -> float:
+        """How nearly the newest sound repeats at any of the network's pitches, from 0 to 1."""
+        first = LOWEST_PITCH - GRID_LOWEST_PITCH
+        return float(self.planes[PERIOD_PLANE : PERIOD_PLANE + 3, first : first + PITCHES].max())
 
 
 def is_accompanied(planes: Array) -> bool:
@@ -136,13 +150,16 @@ def _to_levels(values: Array, loudest: float) -> None:
 
 @kernel
 def _fill_spectra(
-    magnitudes: Array, bins: Array, fractions: Array, loudest: float, trail: Array, planes: Array
-) -> float:
+    magnitudes: Array, bins: Array, fractions: Array, loudest: float, lift_db: float, trail: Array, planes: Array
+) -> tuple[float, float, float]:
     now = np.float32(0.0)
     for k in range(int(150 / BIN_HZ), int(_TOP_HZ / BIN_HZ)):
         now = now if now > magnitudes[MEDIUM, k] else magnitudes[MEDIUM, k]
     loudest = max(float(now), loudest * _RELEASE_PER_HOP, 3e-6)
-    scale, values = 20 / math.log(10) / _RANGE_DB, planes.ravel()[: 4 * len(bins)]
+    gap_db = -20 * math.log10(now / loudest + 1e-6)
+    lift_db = min(lift_db, max(gap_db, 0.0))
+    reference = loudest * 10 ** (-lift_db / 20)
+    values = planes.ravel()[: 4 * len(bins)]
     for kind, row in enumerate((LONG, MEDIUM, SHORT, SURPRISE)):
         spectrum, peaks = magnitudes[row], values[kind * len(bins) :]
         for point in range(np.uint64(len(bins))):
@@ -151,14 +168,14 @@ def _fill_spectra(
             for k in range(bins[point, 1], bins[point, 2]):
                 peak = peak if peak > spectrum[k] else spectrum[k]
             peaks[point] = peak if below else 0
-    _to_levels(values, loudest)
+    _to_levels(values, reference)
     for third in range(3):
         for semitone in range(GRID_SEMITONES):
             rise = planes[MEDIUM_PLANE + third, semitone] - trail[third, semitone]
             trail[third, semitone] += 0.3 * rise + 1e-9
             planes[RISE_PLANE + third, semitone] = min(max(0.5 + 2 * rise, 0.0), 1.0)
-    planes[LEVEL_PLANE] = max(0.0, 1 + 1.5 * scale * math.log(now / loudest + 1e-6))
-    return loudest
+    planes[LEVEL_PLANE] = max(0.0, 1 - 1.5 * (gap_db - lift_db) / _RANGE_DB)
+    return loudest, gap_db, lift_db
 
 
 @kernel

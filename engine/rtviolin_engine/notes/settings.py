@@ -48,8 +48,8 @@ class TriggerSettings:
     patience: tuple[float, float, float] = (0.0, 1.0, 1.25)  # a factor on the wait, at caution 0, 0.5 and 1
     resting_share: float = 0.3  # a start that falters for so long is still one note
     resting_seconds: tuple[float, float] = (0.048, 0.18)
-    speaking_seconds: float = 0.03  # from a note's first trace to the start that a listener would mark,
-    taking_over_seconds: float = 0.035  # and the same where it must first outweigh the note before
+    speaking_seconds: float = 0.031  # from a note's first trace to the start that a listener would mark,
+    taking_over_seconds: float = 0.034  # and the same where it must first outweigh the note before
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,23 @@ class DecisionSettings:
     slur_dip_db: float = 5.0
     slur_frames: int = 10
     most_voices: int = 4
+
+
+@dataclass(frozen=True)
+class SoftSettings:
+    """Gaps are below the loudest recent partial. Soft playing is found by the `first_` bars, and kept by the others."""
+
+    first_gap_db: float = 12.0
+    kept_gap_db: float = 8.0  # the lift leaves this much
+    loud_gap_db: float = 3.0
+    most_gap_db: float = 36.0
+    first_clarity: float = 0.9
+    kept_clarity: float = 0.85
+    clear_frames: int = 2
+    fading_frames: int = 10  # sound that is softer than so long ago may be an echo
+    memory_seconds: float = 1.0
+    rising_db_a_second: float = 150.0
+    falling_db_a_second: float = 60.0
 
 
 @dataclass(frozen=True)
