@@ -123,3 +123,13 @@ def test_a_held_voice_stays_one_note_while_the_other_moves():
     moving = [Tone(0.2 + 0.25 * step, 0.25, pitch, slurred=step > 0) for step, pitch in enumerate([71, 72, 76, 77] * 3)]
     heard = pitches_in(hear(synthesise([Tone(0.2, 3, 62), *moving], RATE_HZ)))
     assert (heard.count(62), [pitch for pitch in heard if pitch != 62]) == (1, [tone.pitch for tone in moving])
+
+
+def test_a_sudden_piano_keeps_its_notes(corpus):
+    sound = read_at_engine_rate(corpus / "takes" / "kreutzer4-23.flac")[: 8 * RATE_HZ]
+
+    def notes_after_six_seconds(gain):
+        events = hear(np.r_[sound[: 6 * RATE_HZ], gain * sound[6 * RATE_HZ :]])
+        return sum(note.on.time > 6 for note in notes_in(events))
+
+    assert notes_after_six_seconds(10 ** (-15 / 20)) >= 0.75 * notes_after_six_seconds(1) > 0

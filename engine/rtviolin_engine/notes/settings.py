@@ -75,7 +75,7 @@ class SoftSettings:
     """Gaps are below the loudest recent partial. Soft playing is found by the `first_` bars, and kept by the others."""
 
     first_gap_db: float = 12.0
-    kept_gap_db: float = 8.0  # the lift leaves this much
+    kept_gap_db: float = 6.0  # the lift leaves this much
     loud_gap_db: float = 3.0
     most_gap_db: float = 36.0
     first_clarity: float = 0.9

@@ -32,6 +32,7 @@ class SoftPlaying:
             if (lacking_db := gap_db - settings.kept_gap_db - lift_db) > 0:
                 features.lift_by(min(lacking_db, settings.rising_db_a_second * HOP_SECONDS))
             self._heard_seconds = now
-        elif lift_db and not is_soft:
+        elif lift_db and (not is_soft or gap_db - lift_db > settings.first_gap_db):
+            # It falls between soft notes too, or the bow's stray touches there would become notes.
             features.lift_by(-min(lift_db, settings.falling_db_a_second * HOP_SECONDS))
         self._gaps_db.append(gap_db)
