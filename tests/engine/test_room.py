@@ -125,8 +125,9 @@ def test_a_held_voice_stays_one_note_while_the_other_moves():
     assert (heard.count(62), [pitch for pitch in heard if pitch != 62]) == (1, [tone.pitch for tone in moving])
 
 
-def test_a_sudden_piano_keeps_its_notes(corpus):
-    sound = read_at_engine_rate(corpus / "takes" / "kreutzer4-23.flac")[: 8 * RATE_HZ]
+@pytest.mark.parametrize("take", ["kayser34-00", "kreutzer11-19"])
+def test_a_sudden_piano_keeps_its_notes(corpus, take):
+    sound = read_at_engine_rate(corpus / "takes" / f"{take}.flac")[: 8 * RATE_HZ]
 
     def notes_after_six_seconds(gain):
         events = hear(np.r_[sound[: 6 * RATE_HZ], gain * sound[6 * RATE_HZ :]])
