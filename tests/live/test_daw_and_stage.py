@@ -50,7 +50,7 @@ def test_the_panel_changes_the_midi_leaves_nothing_stuck_and_is_remembered(rig):
     player.start()
     assert wait_until(lambda: note_ons(player), "a note")[0].note == 57
     assert parameters(player)[-1] == (15, 0, 24)
-    assert hand("[number.value() for number in window.midi_panel.numbers.values()]") == [24, -12, 30, 0, -71]
+    hand.until("[number.value() for number in window.midi_panel.numbers.values()] == [24, -12, 30, 0, -71]")
 
 
 def test_a_pedal_steps_through_the_set_list_and_the_note_sounds_on(rig, tmp_path):

@@ -103,10 +103,12 @@ class Features:
         self.lift_db += db
         self._trail += db / _RANGE_DB  # or the lift would look like an attack
 
-    def best_clarity(self) -> float:
-        """How nearly the newest sound repeats at any of the network's pitches, from 0 to 1."""
+    def clearest(self) -> tuple[int, float]:
+        """The network's pitch at whose period the newest sound repeats best, and how nearly, from 0 to 1."""
         first = LOWEST_PITCH - GRID_LOWEST_PITCH
-        return float(self.planes[PERIOD_PLANE : PERIOD_PLANE + 3, first : first + PITCHES].max())
+        clarities = self.planes[PERIOD_PLANE : PERIOD_PLANE + 3, first : first + PITCHES]
+        best = int(clarities.argmax())
+        return LOWEST_PITCH + best % PITCHES, clarities.item(best)
 
 
 def is_accompanied(planes: Array) -> bool:
