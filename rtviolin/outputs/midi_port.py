@@ -1,5 +1,6 @@
 """MIDI to a live port, which is opened again if it goes away."""
 
+import math
 import threading
 import time
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ from rtviolin_engine.pitch import CONCERT_A_HZ
 from rtviolin_engine.status import Status
 
 _RETRY_SECONDS = 0.7
+_JUST_BACK_SECONDS = 5.0  # the input takes less than this to find a server that the port has found
 _TEST_ID, _TEST_PITCH, _TEST_SECONDS = -2, 69, 0.7
 
 
@@ -29,7 +31,7 @@ class MidiPortOutput(Output):
     def __init__(self, target: str, config: Config) -> None:
         super().__init__(target, config)
         self._keeper, self._api, self._stale = Keeper(), config.midi.api, False
-        self._now = 0.0
+        self._now, self._came_back = 0.0, -math.inf
         self._test_ends: float | None = None
         self._open()
         threading.Thread(target=self._watch, daemon=True).start()
@@ -77,8 +79,12 @@ class MidiPortOutput(Output):
             self.send([NoteOff(self._now, _TEST_ID)])
 
     def reconnect(self) -> None:
-        """The audio server is back. RtMidi gives no sign when JACK has died under it, so its port is made anew."""
-        self._stale = self._api == "jack" and bool(self.port_name)
+        """The audio server is back. python-rtmidi gives no sign when JACK has died under it, so its port is made anew.
+
+        A port that has just come back by itself stays, or what has connected to it would be cut off.
+        """
+        is_old = time.monotonic() > self._came_back + _JUST_BACK_SECONDS
+        self._stale = self._api == "jack" and bool(self.port_name) and is_old
 
     def close(self) -> None:
         self.silence()
@@ -112,6 +118,7 @@ class MidiPortOutput(Output):
                     f'The MIDI port "{name}" is gone. Everything else carries on, and it is picked up if it returns.'
                 )
             while not self.port_name:
+                self._came_back = -math.inf if quietly else time.monotonic()
                 with suppress(Error):
                     self._open()
                 if not self.port_name and self._keeper.closed.wait(_RETRY_SECONDS):
