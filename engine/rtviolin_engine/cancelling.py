@@ -149,7 +149,7 @@ def _cancel_drone(
             if state[_WAITING] <= 0:  # the violin began a moment before it was noticed
                 for k in range(ours):
                     partials[_HELD, k] = partials[_OLDEST, k]
-            state[_WAITING] = 2 * period
+            state[_WAITING] = period // 2  # any longer, and a drone that has jumped meanwhile becomes a note
         state[_WAITING] -= 1
         state[_OPENNESS] += quick * ((state[_WAITING] <= 0) - state[_OPENNESS]) + 1e-20
         state[_COUNT] = (state[_COUNT] + 1) % period

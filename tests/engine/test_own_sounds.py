@@ -3,11 +3,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import rtviolin
 from benchmarks.own_sounds import heard, loudspeaker, readings
 from rtviolin_engine.cancelling import OwnSoundRemover
 from rtviolin_engine.framing import RATE_HZ
+from rtviolin_engine.own_sounds import DRONE_PARTIALS
 from rtviolin_engine.synthesis import Tone, synthesise
-from tests.helpers import melody
+from tests.helpers import hear, melody, pitches_in
+from tests.live.playing import study
 
 ROOM = np.r_[1, np.random.default_rng(0).normal(0, 0.02, 8000) * np.exp(-np.arange(8000) / 1500)]
 
@@ -17,6 +20,17 @@ def test_the_drone_and_the_ticks_make_no_note_and_hide_none_even_in_unison():
     sound = violin + 0.5 * loudspeaker(len(violin), 440.0, 100, ROOM)
     assert heard(sound)[0][0].time < 1
     assert [note.pitch for note in heard(sound, 440.0)[0]] == [62, 69, 74, 71]
+
+
+def test_a_dropout_of_the_loudspeaker_as_the_violin_stops_makes_no_note(tmp_path):
+    rate_hz, drone_hz, pitches = 48000, 440 / 1.5, [62, 65, 71, 72]
+    violin = np.pad(melody(pitches, 0.5, rate_hz), (2 * rate_hz, rate_hz))
+    seconds = np.arange(len(violin)) / rate_hz
+    phase = 2 * np.pi * drone_hz * (seconds - 0.016 * (seconds > 4.2))
+    drone = sum(size * np.sin(order * phase) for order, size in enumerate(DRONE_PARTIALS, 1))
+    (remover := OwnSoundRemover(rate_hz)).expect(drone_hz, False)
+    sound = remover.process(violin + drone * np.minimum(1, seconds / 0.4))
+    assert pitches_in(hear(sound, rate_hz, score=rtviolin.load_score(study(tmp_path, bars=1)))) == pitches
 
 
 @given(st.lists(st.integers(0, 9000), max_size=6))
