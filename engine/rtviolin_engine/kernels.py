@@ -7,7 +7,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import is_jitted
 from numpy.typing import NDArray
+
+from rtviolin_engine.kernel_cache import KernelCache
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -18,7 +21,10 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz", "afn"}
 
 def kernel(function: Function) -> Function:
     """Compile once, cache on disk, and run without the interpreter lock."""
-    return cast(Function, numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function))
+    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    if is_jitted(compiled):  # not under NUMBA_DISABLE_JIT
+        compiled._cache = KernelCache(compiled)
+    return cast(Function, compiled)
 
 
 @kernel
@@ -35,8 +41,7 @@ def affine(layer: Array, values: Array, floor: float) -> Array:
 
 def is_cached(function: Callable[..., Any]) -> bool:
     """Whether a kernel will load from disk, so that nobody has to wait for the compiler."""
-    folder = Path(cast(Any, function).stats.cache_path)
-    return any(folder.glob(f"*.{function.__name__}-*.nbi"))
+    return not is_jitted(function) or cast(Any, function)._cache.is_filled()
 
 
 @cache
