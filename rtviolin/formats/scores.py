@@ -4,7 +4,9 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from rtviolin.formats import musescore, tunes
+from rtviolin.formats import musescore
+from rtviolin.formats.abc.book import choose_tune, is_abc, tunes_in
+from rtviolin.formats.abc.reader import to_musicxml
 from rtviolin.formats.files import PathLike, read_bytes
 from rtviolin.formats.midi_score import is_midi, read_midi
 from rtviolin.formats.musicxml import read_musicxml
@@ -42,7 +44,7 @@ def load_score(path: PathLike, part: str | int | None = None) -> Score:
         for mark, (kind, cure) in _NOT_SCORES.items():
             if re.match(mark, data, re.DOTALL):
                 raise Error(f"this is {kind}. {cure}")
-        if not is_midi(data) and not data.startswith(b"PK") and (name.lower().endswith(".abc") or tunes.is_abc(data)):
+        if not is_midi(data) and not data.startswith(b"PK") and (name.lower().endswith(".abc") or is_abc(data)):
             score, remarks = _tune_in(data, part)
         else:
             score, remarks = _part_in(read_midi(data) if is_midi(data) else read_musicxml(_musicxml(data)), part)
@@ -73,14 +75,16 @@ def _part_in(piece: Piece, part: str | int | None) -> tuple[Score, list[str]]:
 
 def _tune_in(data: bytes, wanted: str | int | None) -> tuple[Score, list[str]]:
     """In a file of one tune, `wanted` may name one of its voices."""
-    book = tunes.tunes_in(data)
-    tune = tunes.choose_tune(book, wanted if len(book) > 1 else None)
-    piece = read_musicxml(tunes.to_musicxml(tune))
+    book, about_book = tunes_in(data)
+    tune = choose_tune(book, wanted if len(book) > 1 else None)
+    xml, about_tune = to_musicxml(tune)
+    piece = read_musicxml(xml)
     if len(book) == 1 and len(piece.parts) > 1:
-        return _part_in(piece, wanted)
-    tunes.choose_tune(book, wanted)
+        score, remarks = _part_in(piece, wanted)
+        return score, remarks + about_book + about_tune
+    choose_tune(book, wanted)
     score, remarks = _part_in(piece, None)
-    remarks = remarks[bool(score.accompaniment) :]
+    remarks = remarks[bool(score.accompaniment) :] + about_book + about_tune
     if wanted is None and len(book) > 1:
         remarks.insert(0, f'using the tune "{tune.title}", the first of {len(book)}. Choose another with --part.')
     return replace(score, part=tune.title, parts=tuple(each.title for each in book)), remarks
