@@ -12,6 +12,7 @@ from typing import Any
 
 from rtviolin.devices.awake import staying_awake
 from rtviolin.devices.helper import leave_soon
+from rtviolin.devices.names import renumbered
 from rtviolin.devices.ring import Ring
 from rtviolin.notices import listing
 from rtviolin.settings import InputSettings
@@ -107,7 +108,8 @@ def matching(names: Collection[str], wanted: str) -> list[str]:
     pattern = ".*".join(map(re.escape, wanted.split()))
     found = [name for name in names if re.search(pattern, name, re.IGNORECASE)]
     found = [name for name in found if name == wanted] or [n for n in found if n.endswith(WASAPI)] or found
-    return [name for name in found if name.rpartition(", ")[0].lower() == wanted.lower()] or found
+    found = [name for name in found if name.rpartition(", ")[0].lower() == wanted.lower()] or found
+    return found or renumbered(wanted, names)
 
 
 def _find(sounddevice: Any, wanted: str | None) -> tuple[int, Device]:

@@ -22,7 +22,7 @@ from rtviolin_engine.errors import Error
 
 CONTEXT = multiprocessing.get_context("spawn")
 _ANSWER_SECONDS = 20.0
-_STOP_SECONDS = 0.8
+_STOP_SECONDS = 1.05
 ENDINGS = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")]
 
 

@@ -3,10 +3,12 @@
 import sys
 import time
 from contextlib import closing, suppress
+from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 from rtviolin.devices.helper import leave_soon
 from rtviolin.devices.midi_client import MidiClient, without_index
+from rtviolin.devices.names import renumbered
 from rtviolin.notices import listing
 from rtviolin_engine.errors import Error
 
@@ -15,6 +17,14 @@ NEEDS_LOOPMIDI = "Windows has no virtual MIDI ports. Install loopMIDI, add a por
 HEARTBEAT_SECONDS = 0.4
 _NOTE_OFF, _NOTE_ON = 0x80, 0x90
 _DRAIN_SECONDS = 0.15  # JACK takes messages one period at a time
+_RELEASE_SECONDS = 0.25  # full loudness any sooner would make the last note's release swell
+
+
+@dataclass(frozen=True)
+class Parting:
+    """Messages that are kept until the pipe closes, so that they go out even if the program is killed."""
+
+    messages: list[list[int]]
 
 
 def offered(ports: list[str]) -> list[str]:
@@ -26,6 +36,8 @@ def port_named(wanted: str, ports: list[str], api: str) -> str:
     found = [port for port in ports if port == wanted] or [port for port in ports if wanted.lower() in port.lower()]
     if not found and api == "winmm":  # as other programs show it, and as it used to be remembered
         found = [port for port in ports if port.lower() == without_index(wanted).lower()]
+    if not found and api == "alsa":
+        found = renumbered(wanted, ports)
     if len(found) != 1:
         cause = "Several MIDI outputs match" if found else "No MIDI output matches"
         raise Error(f'{cause} "{wanted}". Choose one of {listing(offered(ports))}.')
@@ -56,6 +68,7 @@ def list_ports(connection: Connection, api: str | None) -> None:
 def serve_port(connection: Connection, wanted: str, api: str | None, virtual_name: str) -> None:
     """Open the port, answer with its name and system, and send each list of messages while pipe and port last."""
     sounding: set[tuple[int, int]] = set()
+    parting = Parting([])
     with closing(MidiClient(api, virtual_name)) as client:
         name = _open(client, wanted, virtual_name)
         connection.send((name, client.api))
@@ -64,10 +77,15 @@ def serve_port(connection: Connection, wanted: str, api: str | None, virtual_nam
                 connection.send(True)
                 next_heartbeat = time.monotonic() + HEARTBEAT_SECONDS
                 while (left := next_heartbeat - time.monotonic()) > 0 and connection.poll(left):
-                    _send(client, connection.recv(), sounding)
+                    if isinstance(received := connection.recv(), Parting):
+                        parting = received
+                    else:
+                        _send(client, received, sounding)
         leave_soon()
         # If the program was killed, nobody else can end its notes.
         _send(client, [[_NOTE_OFF | channel, key, 64] for channel, key in sounding], sounding)
+        time.sleep(_RELEASE_SECONDS)
+        _send(client, parting.messages, sounding)
         time.sleep(_DRAIN_SECONDS)
 
 

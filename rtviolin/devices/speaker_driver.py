@@ -11,6 +11,7 @@ from typing import Any
 
 from rtviolin.devices.audio_driver import WASAPI, portaudio, wasapi_settings
 from rtviolin.devices.helper import leave_soon
+from rtviolin.devices.names import renumbered
 from rtviolin.devices.sounds import Mixer, Samples, Sounds
 from rtviolin.notices import listing
 from rtviolin_engine.errors import Error
@@ -23,7 +24,10 @@ LOST = "The loudspeaker is lost. Connect it again, or choose another under Setti
 
 @dataclass(frozen=True)
 class Sounded:
-    """What is being played. Times are those of `time.monotonic`, at which the sound leaves the device."""
+    """What is being played. Times are those of `time.perf_counter`, at which the sound leaves the device.
+
+    On Windows, before Python 3.13, the monotonic clock steps by 15.6 ms, and it starts from another zero.
+    """
 
     sounds: Sounds
     beats: tuple[tuple[int, float], ...]  # the latest and the next, each with its number from 0
@@ -36,11 +40,11 @@ class _Feed:
 
     def __init__(self) -> None:
         self.chunks, self.latency_seconds, self._played = deque[Samples](), 0.0, 0
-        self.stamp = 0, time.monotonic()  # a count of samples, and when the next of them will sound
+        self.stamp = 0, time.perf_counter()  # a count of samples, and when the next of them will sound
 
     def copy(self, out: Any, count: int, times: Any, flags: Any) -> None:
         ahead, filled = times.outputBufferDacTime - times.currentTime, 0
-        sounds_at = time.monotonic() + (ahead if 0 < ahead < 1 else self.latency_seconds)
+        sounds_at = time.perf_counter() + (ahead if 0 < ahead < 1 else self.latency_seconds)
         self.stamp = self._played, sounds_at
         while filled < count and self.chunks:
             chunk = self.chunks.popleft()
@@ -74,7 +78,7 @@ def open_speaker(sounddevice: Any, wanted: str, copy: Callable[..., None]) -> An
     if not outputs:
         raise Error("No loudspeaker was found. Connect one, or headphones, and try again. Listening goes on.")
     names = [name for name in outputs if name == wanted] or [name for name in outputs if wanted.lower() in name.lower()]
-    if not names:
+    if not (names := names or renumbered(wanted, outputs)):
         raise Error(f'The loudspeaker "{wanted}" is missing. Under Settings, choose one of {listing(list(outputs))}.')
     info = outputs[names[0]]
     try:
@@ -104,7 +108,7 @@ def serve_output(connection: Connection, wanted: str) -> None:
                 waiting, (played, sounds_at) = waiting[-1:], feed.stamp
                 while mixer.rendered - played < _AHEAD_SECONDS * rate_hz:
                     feed.chunks.append(mixer.render(round(_CHUNK_SECONDS * rate_hz)))
-                if time.monotonic() - sounds_at > _LOST_SECONDS:
+                if time.perf_counter() - sounds_at > _LOST_SECONDS:
                     connection.send(Error(LOST))
                     break
                 beats = tuple((number, sounds_at + (place - played) / rate_hz) for number, place in mixer.beats)

@@ -65,7 +65,7 @@ class Partner:
         self._speaker = None
 
     def step(self) -> None:
-        now, sounds = time.monotonic(), self._sounds
+        now, sounds = time.perf_counter(), self._sounds
         if sounds.replay:
             self._deaf_until = now + _RINGING_SECONDS
         self._worker.is_deaf = now < self._deaf_until

@@ -16,6 +16,8 @@ from rtviolin_engine.pitch import to_pitch
 Timed = tuple[float, Message]
 _MPE_MASTER = 0
 _ALL_NOTES_OFF = 123
+_VOLUME, _USUAL_VOLUME = 7, 100
+_USUAL_BEND_SEMITONES = 2
 _FULL_BEND = 8192
 _BURST_BYTES = 48
 _CONTROLLER_SECONDS = 0.015
@@ -104,10 +106,21 @@ class MidiTranslator:
             self._emit("control_change", channel, control=_ALL_NOTES_OFF, value=0)
         return self._take()
 
-    def close_zone(self) -> list[Timed]:
-        """Or an MPE instrument would go on expecting MPE in another mode."""
+    def leave(self) -> list[Timed]:
+        """Puts the instrument back as a keyboard expects it, or that would play it softly, or in an MPE zone."""
+        controllers, allowance_bytes = self._midi.controllers, self._allowance_bytes
+        for channel in sorted(set(self._channels)):
+            if self._midi.mode == "mpe":
+                self._emit("aftertouch", channel, value=0)
+            else:
+                loudness = _USUAL_VOLUME if controllers.loudness == _VOLUME else 127
+                self._emit("control_change", channel, control=controllers.loudness, value=loudness)
+            self._emit("control_change", channel, control=controllers.brightness, value=64)
+            if self._midi.bend_range_semitones != _USUAL_BEND_SEMITONES:
+                self._parameter(channel, 0, _USUAL_BEND_SEMITONES)
         if self._midi.mode == "mpe":
             self._parameter(_MPE_MASTER, 6, 0)
+        self._allowance_bytes = allowance_bytes  # these are sent later
         return self._take()
 
     def _begin(self, event: NoteOn, events: Sequence[Event], following: int) -> None:

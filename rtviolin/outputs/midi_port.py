@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from rtviolin.devices.helper import Helper, Keeper
-from rtviolin.devices.midi_driver import HEARTBEAT_SECONDS, serve_port
+from rtviolin.devices.midi_driver import HEARTBEAT_SECONDS, Parting, serve_port
 from rtviolin.notices import notify
 from rtviolin.outputs import Output
 from rtviolin.outputs.midi import MidiTranslator, Timed
@@ -21,6 +21,11 @@ from rtviolin_engine.status import Status
 _RETRY_SECONDS = 0.7
 _JUST_BACK_SECONDS = 5.0  # the input takes less than this to find a server that the port has found
 _TEST_ID, _TEST_PITCH, _TEST_SECONDS = -2, 69, 0.7
+
+
+def _layout(config: Config) -> tuple[object, ...]:
+    """Which channels and controllers are in use."""
+    return config.midi.mode, config.midi.channel, config.midi.string_channels, config.midi.controllers
 
 
 class MidiPortOutput(Output):
@@ -57,8 +62,8 @@ class MidiPortOutput(Output):
         elif self.port_name:
             self._test_ends = None
             old, self._translator = self._translator, MidiTranslator(config)
-            closing = old.silence() + (old.close_zone() if config.midi.mode != before.midi.mode else [])
-            self._write(closing + self._translator.start())
+            self._write(old.silence() + (old.leave() if _layout(config) != _layout(before) else []))
+            self._start()
 
     def send_setup(self) -> None:
         """The bend range and the MPE zone, for an instrument that was loaded after the start."""
@@ -95,8 +100,13 @@ class MidiPortOutput(Output):
         name, self._api = self._helper.answer("The MIDI system")
         self._translator = MidiTranslator(self.config)
         self.meter = MidiMeter()
-        self._write(self._translator.start())
+        self._start()
         self.port_name: str = name
+
+    def _start(self) -> None:
+        with suppress(OSError, TypeError):
+            self._helper.connection.send(Parting([message.bytes() for _, message in self._translator.leave()]))
+        self._write(self._translator.start())
 
     def _write(self, messages: list[Timed]) -> None:
         with suppress(OSError, TypeError):  # the watchdog has closed the pipe, or soon will
