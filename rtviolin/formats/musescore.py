@@ -17,7 +17,8 @@ from rtviolin_engine.errors import Error
 TIME_LIMIT_SECONDS = 90.0
 _HOW_TO_EXPORT = "open it in MuseScore and choose File > Export > MusicXML"
 _COMMANDS = ("musescore4", "mscore4", "mscore4portable", "musescore", "mscore", "musescore3", "mscore3")
-_FLATPAK = "flatpak/exports/bin/org.musescore.MuseScore"
+_FLATPAK_ID = "org.musescore.MuseScore"
+_FLATPAK = f"flatpak/exports/bin/{_FLATPAK_ID}"
 
 
 def is_musescore(xml: bytes) -> bool:
@@ -54,11 +55,13 @@ def to_musicxml(mscx: bytes) -> bytes:
         raise Error(f"this is a MuseScore file, and MuseScore was not found. Install it, or {_HOW_TO_EXPORT}.")
     # Any MuseScore 3 reads the files of any other if it is forced to, but it makes nonsense of version 4's.
     force = ["--force"] if root.get("version", "")[:2] in ("1.", "2.", "3.") else []
-    with tempfile.TemporaryDirectory(prefix="rtviolin-", ignore_cleanup_errors=True) as folder:
-        # Under a name of our own, the user's cannot become an option.
-        source, target = Path(folder, "score.mscx"), Path(folder, "score.musicxml")
-        source.write_bytes(mscx)
-        for program in programs:
+    for program in programs:
+        with tempfile.TemporaryDirectory(
+            prefix="rtviolin-", dir=_folder_seen_by(program), ignore_cleanup_errors=True
+        ) as folder:
+            # Under a name of our own, the user's cannot become an option.
+            source, target = Path(folder, "score.mscx"), Path(folder, "score.musicxml")
+            source.write_bytes(mscx)
             if _succeeds([str(program), *force, "-o", str(target), str(source)], folder) and target.is_file():
                 if target.stat().st_size > MOST_UNPACKED_BYTES:
                     raise Error("it is too large. Export the violin part alone as MusicXML.")
@@ -67,6 +70,19 @@ def to_musicxml(mscx: bytes) -> bytes:
         f"the installed MuseScore cannot read this file, which MuseScore {version or '?'} saved. It may be too old "
         f"for it. Update MuseScore, or {_HOW_TO_EXPORT} on a computer where it opens."
     )
+
+
+def _folder_seen_by(program: Path) -> Path | None:
+    """A Flatpak or a Snap has a temporary folder of its own, but sees its part of the home. None is the system's."""
+    if _FLATPAK_ID in (program.name, program.resolve().name):
+        folder = Path.home() / ".var/app" / _FLATPAK_ID / "cache"
+    elif program.parent.parts[-2:] == ("snap", "bin"):
+        folder = Path.home() / "snap/musescore/common"
+    else:
+        return None
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder if os.access(folder, os.W_OK) else None
 
 
 def _succeeds(command: list[str], folder: str) -> bool:

@@ -109,3 +109,22 @@ def test_musescore_is_found_in_its_usual_places(tmp_path, platform, place):
         path.touch()
     found = musescore.installed_programs(platform, {"HOME": str(tmp_path), "ProgramFiles": str(tmp_path), "PATH": "."})
     assert [path for path in found if tmp_path in path.parents] == expected
+
+
+@on_posix
+@pytest.mark.parametrize(
+    ("place", "seen"),
+    [
+        (".local/share/flatpak/exports/bin/org.musescore.MuseScore", ".var/app/org.musescore.MuseScore/cache"),
+        ("snap/bin/musescore", "snap/musescore/common"),
+    ],
+)
+def test_a_sandboxed_musescore_gets_its_file_where_it_can_see_it(tmp_path, monkeypatch, place, seen):
+    (program := tmp_path / place).parent.mkdir(parents=True)
+    converts = f'cp "{CASES}/spelling.musicxml" "$2"'
+    program.write_text(f'#!/bin/sh\ncase "$3" in "{tmp_path / seen}"/*) {converts} ;; *) exit 1 ;; esac\n')
+    program.chmod(0o755)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setattr(musescore, "installed_programs", lambda: [program])
+    assert names(load(tmp_path, f"{MSCX}<!-- {seen} -->", "a.mscx")) == names(case("spelling"))
+    assert not list((tmp_path / seen).iterdir())
