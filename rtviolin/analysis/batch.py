@@ -20,7 +20,7 @@ from rtviolin.analysis.take import Job, analyze_take
 from rtviolin.api import Engine
 from rtviolin.devices.helper import CONTEXT, interrupts_held
 from rtviolin.formats.audio import Recording
-from rtviolin.formats.files import Draft, PathLike, as_text_cell, refuse_overwriting, replacing, text_file
+from rtviolin.formats.files import Draft, PathLike, as_text_cell, readable, refuse_overwriting, replacing, text_file
 from rtviolin.formats.marks import require_musicxml
 from rtviolin.formats.takes import TakeFile, take_of
 from rtviolin.notices import notify
@@ -75,12 +75,16 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
         outcomes = _run(audio, jobs, scratch)
         done = [index for index, (has_result, _) in enumerate(outcomes) if has_result]
         for message in (message for _, message in outcomes if message):
-            notify(message)
+            notify(readable(message))
         for name, target in joined.items() if done else ():
             with text_file(target) as out:
                 for index in done:
                     _append(
-                        name, scratch[index][name], str(audio[index]) if len(audio) > 1 else None, index == done[0], out
+                        name,
+                        scratch[index][name],
+                        readable(audio[index]) if len(audio) > 1 else None,
+                        index == done[0],
+                        out,
                     )
         takes = {i: _played(audio[i], Path(scratch[i]["events"]), jobs[i]) for i in done if scores or to.report}
         for index in done:
@@ -146,6 +150,8 @@ def _attempt(index: int, path: Path, job: Job, targets: dict[str, str]) -> Outco
         return True, analyze_take(path, job, targets, advance)
     except Error as error:
         return False, str(error)
+    except Exception as error:  # whatever one recording does to a library, the others' work is kept
+        return False, f"{path}: it could not be analysed ({type(error).__name__}: {error}). Convert it to WAV."
 
 
 def _run(audio: list[Path], jobs: list[Job], scratch: list[dict[str, str]]) -> list[Outcome]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from rtviolin.formats.files import PathLike, read_bytes
+from rtviolin.formats.files import PathLike, native, read_bytes
 from rtviolin_engine.errors import Error
 from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from rtviolin_engine.kernels import Array
@@ -50,7 +50,7 @@ class Recording:
         self._knows_length = True
         try:
             with _quietly():
-                info = soundfile.info(self.path)
+                info = soundfile.info(native(self.path))
             self.rate_hz, self.length, channels = int(info.samplerate), int(info.frames) % (2**63 - 1), info.channels
             self._decode, self._is_cut_off = self._from_libsndfile, _header_promises_more(info)
             # Without one of these headers, an MP3's length is a guess from its size.
@@ -77,7 +77,7 @@ class Recording:
     def _from_libsndfile(self) -> Iterator[Array]:
         try:
             with _quietly():
-                file = soundfile.SoundFile(self.path)
+                file = soundfile.SoundFile(native(self.path))
             with file:
                 while True:
                     with _quietly():

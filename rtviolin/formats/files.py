@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import sys
 import uuid
@@ -50,6 +51,16 @@ def decode_text(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def readable(name: PathLike) -> str:
+    """A file's name as text that can be printed and stored. One from an old disk or archive may be in Latin-1."""
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) % 256]).decode("cp1252", "replace"), str(name))
+
+
+def native(path: PathLike) -> str | bytes:
+    """For libsndfile, whose binding refuses a name that is not in the system's encoding."""
+    return os.fspath(path) if sys.platform == "win32" else os.fsencode(path)
 
 
 def require_version(path: PathLike, found: object, known: int) -> None:

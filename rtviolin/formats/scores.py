@@ -7,7 +7,7 @@ from pathlib import Path
 from rtviolin.formats import musescore
 from rtviolin.formats.abc.book import choose_tune, is_abc, tunes_in
 from rtviolin.formats.abc.reader import to_musicxml
-from rtviolin.formats.files import PathLike, read_bytes
+from rtviolin.formats.files import PathLike, read_bytes, readable
 from rtviolin.formats.midi_score import is_midi, read_midi
 from rtviolin.formats.musicxml import read_musicxml
 from rtviolin.formats.parts import Piece, is_violin, score_of
@@ -39,7 +39,7 @@ _NOT_SCORES = {
 
 def load_score(path: PathLike, part: str | int | None = None) -> Score:
     """Read a score and find its violin part. `part` overrides that choice, or picks a tune, by name or by number."""
-    data, name = read_bytes(path, "score", MOST_FILE_BYTES), Path(path).name
+    data, name = read_bytes(path, "score", MOST_FILE_BYTES), readable(Path(path).name)
     try:
         for mark, (kind, cure) in _NOT_SCORES.items():
             if re.match(mark, data, re.DOTALL):
@@ -52,7 +52,7 @@ def load_score(path: PathLike, part: str | int | None = None) -> Score:
         raise Error(f"{path}: {error}") from None
     for remark in remarks:
         notify(f"{name}: {remark}")
-    return replace(score, title=score.title or Path(path).stem)
+    return replace(score, title=score.title or readable(Path(path).stem))
 
 
 def _musicxml(data: bytes) -> bytes:

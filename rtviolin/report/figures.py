@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple, TypeVar
 
+from rtviolin.formats.files import readable
 from rtviolin.formats.takes import TakeFile, read_events
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.judging.marks import Mark
@@ -41,7 +42,11 @@ class Take:
 def read_played_take(take: TakeFile, score: Score | None, instrument: Instrument, standard: Standard) -> Take:
     notes = NoteCollector().take_all(read_events(take.events))
     return Take(
-        take.audio.name, notes, review(notes, score, instrument, standard, take.beats), take.audio, take.started
+        readable(take.audio.name),
+        notes,
+        review(notes, score, instrument, standard, take.beats),
+        take.audio,
+        take.started,
     )
 
 
