@@ -5,6 +5,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 import soundfile
 
 from tests.helpers import command, melody
@@ -12,6 +13,7 @@ from tests.helpers import command, melody
 ROOT = Path(__file__).parent.parent
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_presets_and_models_and_works_outside_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "-w", tmp_path, ROOT], check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
@@ -21,6 +23,7 @@ def test_the_wheel_holds_presets_and_models_and_works_outside_the_checkout(tmp_p
         "rtviolin_engine",
         "rtviolin_ui",
     ]
+    assert "TNUA" in next((tmp_path / "site").glob("*.dist-info/licenses/NOTICE")).read_text("utf-8")
     program = (
         "import rtviolin, rtviolin_engine.kernels as k;"
         "print(rtviolin.__file__, k.__file__, rtviolin.load_config('daw').midi.port, bool(k.load_weights('notes')))"
@@ -41,6 +44,7 @@ def install_plugin(folder, name, source, class_name):
     return {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))}
 
 
+@pytest.mark.slow
 def test_the_plugin_in_the_manual_works(tmp_path):
     source = re.search(r"```python\n(# lamp\.py.*?)```", (ROOT / "docs" / "api.md").read_text(), re.S)[1]
     soundfile.write(tmp_path / "a.wav", melody([55, 57]), 32000)

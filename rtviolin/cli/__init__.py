@@ -18,6 +18,7 @@ from rtviolin.cli.display import display
 from rtviolin.cli.finger import finger
 from rtviolin.cli.live import live
 from rtviolin.cli.shortcut import shortcut
+from rtviolin.formats.files import readable
 from rtviolin_engine.errors import Error
 
 app = typer.Typer(
@@ -71,12 +72,13 @@ def main() -> None:
     try:
         app(["live"] if opens_window else None, prog_name="rtviolin")
     except Error as error:
-        if opens_window and sys.stdin and sys.stdin.isatty():  # a shortcut's terminal closes when the program ends
+        # A shortcut's terminal closes when the program ends.
+        if opens_window and sys.stdin and sys.stdin.isatty() and not os.environ.get("RTVIOLIN_SCRIPT_PAUSES"):
             print(f"{error}\nPress Enter to close.", file=sys.stderr)
             with suppress(KeyboardInterrupt, OSError):
                 sys.stdin.readline()
             sys.exit(1)
-        sys.exit(str(error))
+        sys.exit(readable(str(error)))
     except KeyboardInterrupt:
         sys.exit(130)
     except OSError as error:

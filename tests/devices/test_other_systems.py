@@ -2,10 +2,12 @@
 
 import configparser
 import os
+import re
 import shlex
 import subprocess
 import sys
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +15,7 @@ import pytest
 import soundfile
 import verovio
 
+import rtviolin
 from rtviolin.devices import audio_driver, midi_driver
 from rtviolin.devices.audio_driver import matching
 from rtviolin.devices.midi_client import decoded, lasting_names
@@ -94,6 +97,31 @@ def test_a_winmm_port_keeps_its_name_when_its_index_changes():
     assert lasting_names(["IAC Bus 1"], "core") == ["IAC Bus 1"]
 
 
+def test_an_alsa_device_is_found_after_plugging_in_another_order():
+    ports = [
+        "UM-ONE:UM-ONE MIDI 1 28:0",
+        "UM-ONE:UM-ONE MIDI 2 28:1",
+        "FLUID Synth (977):Synth input port (977:0) 129:0",
+    ]
+    assert midi_driver.port_named("UM-ONE:UM-ONE MIDI 2 24:1", ports, "alsa") == ports[1]
+    assert midi_driver.port_named("FLUID Synth (4321):Synth input port (4321:0) 128:0", ports, "alsa") == ports[2]
+    assert midi_driver.port_named("28:0", ports, "alsa") == ports[0]
+    with pytest.raises(Error, match="Several"):
+        midi_driver.port_named("UM-ONE:UM-ONE MIDI 1 20:0", [*ports, "UM-ONE:UM-ONE MIDI 1 32:0"], "alsa")
+    cards = ["HDA: Analog (hw:1,0), ALSA", "Scarlett: Audio (hw:2,0), ALSA", "Scarlett: Audio (hw:2,1), ALSA"]
+    assert matching(cards, "Scarlett: Audio (hw:1,0), ALSA") == [cards[1]]
+    assert matching(cards, "hw:1,0") == [cards[0]]
+    assert matching(cards, "Zoom: Audio (hw:1,0), ALSA") == []
+
+
+def test_the_loudspeakers_times_never_meet_the_other_clock():
+    """On Linux the two are one clock, so no run can show it."""
+    sources = {path.name: path.read_text("utf-8") for path in Path(rtviolin.__file__).parent.rglob("*.py")}
+    users = {name: text for name, text in sources.items() if re.search(r"\.sounded\b|\bSounded\b", text)}
+    assert len(users) > 2
+    assert not [name for name, text in users.items() if "time.monotonic" in text], "use time.perf_counter there"
+
+
 def test_port_names_keep_their_letters():
     assert decoded("IACドライバ バス1".encode()) == "IACドライバ バス1"
     assert decoded("Périphérique".encode("cp1252")).endswith("rique")
@@ -114,6 +142,7 @@ def test_the_engraver_gets_its_fonts_by_a_plain_path(tmp_path):
     assert toolkit.renderToSVG(1).count('class="notehead"') == 2
 
 
+@pytest.mark.slow
 def test_a_pipe_gets_utf_8_and_plain_row_ends_whatever_the_code_page(tmp_path):
     for name in ("соль.wav", "b.wav"):
         soundfile.write(tmp_path / name, melody([69]), 32000)
@@ -143,4 +172,4 @@ def test_the_shortcut_starts_this_installation(tmp_path):
         [*shlex.split(entry["Desktop Entry"]["Exec"]), "--version"], capture_output=True, text=True
     )
     assert started.stdout.startswith("rtviolin")
-    assert r'Exec="/a b/\\$100%%/python" -m' in desktop_entry("/a b/$100%/python")
+    assert r'Exec="/a b/\\$100%%/start"' in desktop_entry("/a b/$100%/start")
