@@ -7,11 +7,27 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks.rig import Rig
 from rtviolin.api import warm_up
+from rtviolin_engine import warmup
+
+NO_CORPUS = (
+    "they need real recordings and scores, which are other people's and not part of this project. "
+    "That is normal; the rest use synthetic sound. If you have them, set RTVIOLIN_CORPUS (see docs/testing.md)"
+)
+pytest_plugins = ["tests.tiers"]
+# The tests start hundreds of processes, and each would compile the sources again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Or each worker would compile the kernels for itself."""
+    if getattr(config.option, "numprocesses", None) and not warmup.is_compiled():
+        warm_up()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -30,7 +46,7 @@ def no_screen_and_no_remembered_choices(monkeypatch, tmp_path):
 @pytest.fixture(scope="session")
 def corpus():
     if not os.environ.get("RTVIOLIN_CORPUS"):
-        pytest.skip("set RTVIOLIN_CORPUS to the corpus folder")
+        pytest.skip(NO_CORPUS)
     return Path(os.environ["RTVIOLIN_CORPUS"])
 
 

@@ -16,6 +16,7 @@ from rtviolin_engine.notes.spectrum import Spectrum
 from rtviolin_engine.played import NoteCollector
 from rtviolin_engine.score import Score, ScoreNote
 from rtviolin_engine.synthesis import Tone, synthesise
+from tests.warm_program import run_warm
 
 VIOLIN = Instrument()
 SCALE = [55, 57, 59, 60, 62, 64, 66, 67, 69, 71, 72, 74, 76, 78, 79]
@@ -81,9 +82,12 @@ def write_midi(path, *parts, bpm=120):
 
 
 def command(*arguments, **options):
-    result = subprocess.run(
-        [sys.executable, "-m", "rtviolin", *map(str, arguments)], capture_output=True, text=True, **options
-    )
+    """With any option but `cwd`, such as an environment of its own, the program starts from cold."""
+    words = list(map(str, arguments))
+    if options.keys() <= {"cwd"} and sys.platform == "linux":
+        result = run_warm(words, **options)
+    else:
+        result = subprocess.run([sys.executable, "-m", "rtviolin", *words], capture_output=True, text=True, **options)
     assert "Traceback" not in result.stderr
     return result
 

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 FILES = {
     "constants": "from typing import NamedTuple\nGAIN = 2\nclass Pair(NamedTuple):\n    low: int\n    high: int\n",
     "inner": "from rtviolin_engine.kernels import kernel\nfrom toy import constants\n"
@@ -17,6 +19,7 @@ PROGRAM = (
 )
 
 
+@pytest.mark.slow
 def test_a_kernel_follows_what_it_draws_on_and_nothing_else(tmp_path):
     (package := tmp_path / "toy").mkdir()
     for name, source in FILES.items():

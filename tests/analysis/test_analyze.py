@@ -59,6 +59,7 @@ def test_formats(tmp_path, name, subtype):
     assert pitches_in(hear(np.concatenate(list(recording.blocks())), recording.rate_hz)) == PITCHES
 
 
+@pytest.mark.slow
 def test_in_a_batch_the_good_files_finish(take, tmp_path):
     (tmp_path / "empty.wav").touch()
     (tmp_path / "text.wav").write_text("not sound")
@@ -89,6 +90,7 @@ def test_no_input_and_no_older_result_is_ever_lost(take, tmp_path):
     assert not list(tmp_path.glob(".*.part"))
 
 
+@pytest.mark.slow
 def test_a_folder_of_recordings_with_movements(tmp_path):
     (folder := tmp_path / "phone").mkdir()
     for name in ("take 10.flac", "take 2.ogg"):

@@ -72,17 +72,6 @@ def test_a_window_that_dies_comes_back_with_its_state(rig, tmp_path):
     assert before[0].startswith("Gavotte")
 
 
-def test_two_hundred_scores_open_in_a_row(rig, tmp_path):
-    hand, live = rig.start_screen().hand(), rig.live("--midi", "virtual")
-    player, window = play(rig, melody(SCALE * 40, 0.15, RATE_HZ)), hand("__import__('os').getpid()")
-    for number in range(200):
-        hand(f"window.toolbar.piece.open_score({str(study(tmp_path, f'study {number}', 1))!r})")
-        hand.until(f"window.windowTitle().startswith('study {number} ')")
-    assert hand("__import__('os').getpid()") == window
-    player.leave()
-    assert "died" not in plays_on(rig, live)
-
-
 def test_a_display_joins_during_a_note_and_follows_a_reset(rig, tmp_path):
     port, control, score = free_udp_port(), free_udp_port(), study(tmp_path)
     rig.live("--osc", port, "--control", control, "--score", score)

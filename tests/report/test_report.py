@@ -40,6 +40,7 @@ def table(page, heading, take=0):
     return [[cell.text_content() for cell in row] for row in found.xpath("tr[td]")]
 
 
+@pytest.mark.slow
 def test_two_takes_side_by_side(folder):
     page = lxml.html.fromstring((folder / "r.html").read_text("utf-8"))
     assert page.findtext(".//h1") == TITLE
@@ -62,6 +63,7 @@ def test_two_takes_side_by_side(folder):
     assert len(page.xpath("//section[h2='Every note']//figure")) == 24
 
 
+@pytest.mark.slow
 def test_the_fingering_heard_is_written_into_the_score(folder):
     assert [(note.string, note.finger) for note in rtviolin.load_score(folder / "heard-a.xml").notes[1:4]] == [
         (3, 2),
