@@ -31,7 +31,8 @@ def installed(tmp_path, monkeypatch):
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / ".venv"], check=True)
     site = next(folder.glob(".venv/lib/*/site-packages"))
     (site / "_rtviolin.pth").write_text("".join(f"{folder / name}\n" for name in ("", "engine", "ui")))
-    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (site / "borrowed").symlink_to(sysconfig.get_path("purelib"))  # its own path may not be ASCII
+    (site / "borrowed.pth").write_text("borrowed\n")
     shutil.copy(folder / "pyproject.toml", folder / ".venv" / "installed")
     return folder
 
