@@ -31,6 +31,7 @@ agrees() {
     case $answer in "" | [Yy]*) ;; *) return 1 ;; esac
 }
 
+# A player is asked when rtviolin is installed, and not at every start.
 install_packages() {
     local missing=() as_root=(env DEBIAN_FRONTEND=noninteractive)
     for package in "$@"; do
@@ -42,7 +43,7 @@ install_packages() {
         echo "Installing with apt-get: ${missing[*]}"
     elif [ "${RTVIOLIN_SUDO:-}" = yes ]; then
         as_root=(sudo -n "${as_root[@]}")
-    elif [ ! -f "$venv/installed$extras" ] && [ -t 0 ] && agrees "Install ${missing[*]} with sudo apt-get?"; then
+    elif [[ -t 0 && (-n $extras || ! -f $venv/installed) ]] && agrees "Install ${missing[*]} with sudo apt-get?"; then
         as_root=(sudo "${as_root[@]}")
     else
         echo "$cure" && return
