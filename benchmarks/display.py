@@ -23,13 +23,15 @@ from benchmarks.rig import Rig, wait_until
 from rtviolin import tune
 from rtviolin.formats.musicxml import read_musicxml
 from rtviolin.formats.parts import score_of
-from rtviolin.live.gauges import Gauges
-from rtviolin.live.owner import Owner
+from rtviolin.live.presenter import Presenter
+from rtviolin.live.status_meter import StatusMeter
+from rtviolin.messages.news import NewMarks
+from rtviolin.messages.preferences import Preferences
+from rtviolin.messages.state import RunState
 from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
 from rtviolin_engine.events import Match, Place, Suggestion
 from rtviolin_engine.judging.marks import Mark
-from rtviolin_ui.messages import Choice, Choices, Marked, RunState
 
 BLOCK_SAMPLES = 256
 LAP_SECONDS = 18  # the tune, and a rest in which its last notes settle
@@ -44,30 +46,30 @@ class SameProcess:
         self.tell = partial(present, window)
 
 
-def owner_of(view, score):
-    return Owner(queue.SimpleQueue().put, RunState(Choices().having(Choice.VIEW, view)), piece_of(score, Config()))
+def presenter_of(view, score):
+    return Presenter(queue.SimpleQueue().put, RunState(Preferences(view=view)), piece_of(score, Config()))
 
 
 def perform(take, score, in_real_time=True):
     """Hands `take` the events and the status of each block. Returns the 99th percentile of a block's time, in ms."""
-    sound, engine, gauges = tune.performance(), rtviolin.Engine(tune.RATE_HZ, score), Gauges(tune.RATE_HZ, 0.0)
+    sound, engine, meter = tune.performance(), rtviolin.Engine(tune.RATE_HZ, score), StatusMeter(tune.RATE_HZ, 0.0)
     sound = np.pad(sound, (0, LAP_SECONDS * tune.RATE_HZ - len(sound)))
     start, seconds = time.perf_counter(), []
     for index, block in enumerate(sound[: len(sound) // BLOCK_SAMPLES * BLOCK_SAMPLES].reshape(-1, BLOCK_SAMPLES)):
-        time.sleep(max(0.0, start + gauges.seconds - time.perf_counter()) * in_real_time)
+        time.sleep(max(0.0, start + meter.seconds - time.perf_counter()) * in_real_time)
         began, events = time.perf_counter(), engine.process(block)
-        gauges.measure(block, events)
-        take(events, None if index % 17 else gauges.status("", "", engine.a4_hz))
+        meter.measure(block, events)
+        take(events, None if index % 17 else meter.status(engine.a4_hz))
         seconds.append(time.perf_counter() - began)
     return 1e3 * np.percentile(seconds, 99)
 
 
 def block_time_with_window(view):
-    with closing(owner_of(view, tune.score())) as owner:
-        owner.open_window()
-        wait_until(lambda: owner.window.has_opened, "the window")
+    with closing(presenter_of(view, tune.score())) as presenter:
+        presenter.open_window()
+        wait_until(lambda: presenter.window.has_opened, "the window")
         time.sleep(2)
-        return perform(lambda events, status: (owner.hear(events), status and owner.tell(status)), tune.score())
+        return perform(lambda events, status: (presenter.hear(events), status and presenter.tell(status)), tune.score())
 
 
 def concerto():
@@ -103,15 +105,15 @@ def tune_in_frames():
 
 
 def shown(view, score, size):
-    from rtviolin_ui.window import Window
+    from rtviolin_ui.window import MainWindow
 
-    window, owner = Window(print), owner_of(view, None)
-    owner.window = SameProcess(window)
-    owner.tell(owner.state)
-    owner.open(piece_of(score, Config()))
+    window, presenter = MainWindow(print), presenter_of(view, None)
+    presenter.window = SameProcess(window)
+    presenter.tell(presenter.state)
+    presenter.open(piece_of(score, Config()))
     window.resize(*size)
     window.show()
-    return window, owner
+    return window, presenter
 
 
 def frame_rates(screenshot):
@@ -120,13 +122,13 @@ def frame_rates(screenshot):
 
     application, frames, long_score, pictures = QApplication([]), tune_in_frames(), concerto(), []
     for view, size in (("stage", (1920, 1080)), ("practice", (1920, 1080)), ("practice", (3840, 2160))):
-        (window, owner), seconds = shown(view, long_score, size), []
-        owner.tell(Marked(tuple(Mark(-i, 0, "", 0, 0, "right", i) for i in range(1, len(long_score.notes)))))
+        (window, presenter), seconds = shown(view, long_score, size), []
+        presenter.tell(NewMarks(tuple(Mark(-i, 0, "", 0, 0, "right", i) for i in range(1, len(long_score.notes)))))
         for times, lap in enumerate((100, 103)):
             for events, status in frames:
                 start = time.process_time()
-                owner.hear(list(moved_on(events, times, lap)))
-                owner.tell(replace(status, time=status.time + LAP_SECONDS * times)) if status else None
+                presenter.hear(list(moved_on(events, times, lap)))
+                presenter.tell(replace(status, time=status.time + LAP_SECONDS * times)) if status else None
                 window.refresh()
                 application.processEvents()
                 seconds.append(time.process_time() - start)
@@ -136,10 +138,10 @@ def frame_rates(screenshot):
         )
         window.close()
     for view in ("stage", "practice") if screenshot else ():
-        window, owner = shown(view, tune.score(), (1920, 1080))
+        window, presenter = shown(view, tune.score(), (1920, 1080))
         for events, status in frames[:315]:
-            owner.hear(events)
-            owner.tell(status) if status else None
+            presenter.hear(events)
+            presenter.tell(status) if status else None
         application.processEvents()
         window.refresh()
         pictures.append(window.grab())

@@ -23,11 +23,12 @@ import rtviolin
 from benchmarks.display import LAP_SECONDS, concerto, moved_on, shown, tune_in_frames
 from benchmarks.rig import Rig, free_udp_port
 from rtviolin import tune
-from rtviolin.live.dispatch import Dispatcher
-from rtviolin.live.recorder import Occasion, Recorder
+from rtviolin.live.delivery import Outputs
+from rtviolin.live.recorder import Recorder, TakeDetails
+from rtviolin.messages.audio import Samples, TakeBegins
+from rtviolin.messages.news import Heard
 from rtviolin.outputs import open_output
 from rtviolin.settings import Config
-from rtviolin_ui.messages import Heard, Sound
 from training.corpus import read_at_engine_rate, rows
 
 PROGRAM = [sys.executable, "-m", "rtviolin"]
@@ -71,18 +72,19 @@ def application():
     from PySide6.QtWidgets import QApplication
 
     qt, frames, memory = QApplication([]), tune_in_frames(), []
-    (window, owner), outputs, recorder = shown("practice", concerto(), (1280, 720)), Dispatcher(), Recorder()
-    with tempfile.TemporaryDirectory() as folder, Rig(folder) as rig, closing(outputs), closing(recorder):
+    (window, presenter), outputs = shown("practice", concerto(), (1280, 720)), Outputs()
+    with tempfile.TemporaryDirectory() as folder, Rig(folder) as rig, closing(outputs):
         outputs.add("osc", open_output("osc", f"127.0.0.1:{free_udp_port()}", Config()))
         outputs.add("csv", open_output("csv", os.devnull, Config()))
-        recorder.start(Occasion(rig.folder, 8000, 0.0, 440.0, None, "", ""))
+        recorder = rig.enter_context(closing(Recorder(TakeDetails(rig.folder, 8000))))
+        recorder.thread.post(TakeBegins(0.0, 440.0))
         for times in range(round(3600 / LAP_SECONDS)):
             for first in range(0, len(frames), 400):
                 events = [event for each, _ in frames[first : first + 400] for event in each]
                 heard = Heard(tuple(moved_on(events, times, times % 20)))
-                for post in (outputs.post, recorder.post, lambda message: owner.hear(message.events)):
+                for post in (outputs.post, recorder.thread.post, lambda message: presenter.hear(message.events)):
                     post(heard)
-                recorder.post(Sound(bytes(4 * 8000 * LAP_SECONDS // 2)))
+                recorder.thread.post(Samples(bytes(4 * 8000 * LAP_SECONDS // 2)))
                 window.refresh()
                 qt.processEvents()
             time.sleep(0.15)  # for the outputs' threads to catch up

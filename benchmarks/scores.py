@@ -15,9 +15,9 @@ import numpy as np
 
 import rtviolin
 from benchmarks.scoring import print_table
+from rtviolin.messages.news import FingeredPiece
 from rtviolin.report.pages import to_engrave
 from rtviolin.settings import Config
-from rtviolin_ui.messages import Piece
 from rtviolin_ui.notation import Notation
 
 _NOTE = "<note><pitch><step>{}</step><octave>{}</octave></pitch><duration>1</duration></note>"
@@ -62,7 +62,7 @@ def quartets(folder):
     for path in sorted(folder.glob("sq*.mxl")):
         start = time.process_time()
         score, hands = open_score(path)
-        Notation(to_engrave(Piece(score, Config(), tuple(hands)))).line_of(0)
+        Notation(to_engrave(FingeredPiece(score, Config(), tuple(hands)))).line_of(0)
         yield f"{score.title}, engraved", {"ms": 1e3 * (time.process_time() - start)}
 
 

@@ -74,9 +74,9 @@ def tools(window):
 
 
 def serve(path):
-    while not hasattr(sys.modules.get("rtviolin_ui.window"), "Window"):
+    while not hasattr(sys.modules.get("rtviolin_ui.window"), "MainWindow"):
         time.sleep(0.1)
-    kind, orders = sys.modules["rtviolin_ui.window"].Window, queue.SimpleQueue()
+    kind, orders = sys.modules["rtviolin_ui.window"].MainWindow, queue.SimpleQueue()
     refresh = kind.refresh
 
     def refresh_and_obey(window):

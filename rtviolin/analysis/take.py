@@ -64,6 +64,8 @@ def analyze_take(path: Path, job: Job, targets: dict[str, str], advance: Callabl
     `targets` maps outputs to their files. `advance` is told each share of the recording that is done.
     """
     recording = Recording(path, job.channel)
+    if recording.remark:
+        notify(recording.remark)
     engine = SteeredEngine(recording.rate_hz, job.score, job.profile, job.config)
     if job.config.notes.a4 == "auto":
         engine.hold_a4(settled_a4_hz(Recording(path, job.channel).blocks(), recording.rate_hz, job.config))

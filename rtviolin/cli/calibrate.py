@@ -25,7 +25,7 @@ def calibrate(
     from rtviolin.formats.files import Draft, refuse_overwriting
     from rtviolin.formats.labels import read_labels
     from rtviolin.formats.profiles import require_profile_or_nothing, save_profile
-    from rtviolin.live.lesson import teach_in_terminal
+    from rtviolin.live.terminal_calibration import teach_in_terminal
 
     settings = options.override(
         options.settings_from(config, a4, instrument=instrument), "input", device=input_name, channel=channel

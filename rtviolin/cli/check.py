@@ -41,7 +41,7 @@ def check(
                 if checkup.prompt != told:
                     notify(told := checkup.prompt)
                 sleep(0.02)
-                checkup.hear(capture.read()[1])
+                checkup.hear(capture.read()[1], capture.ring.position)
         checked = checkup.conclude()
     print(checked.prompt, checked.report, sep="\n\n")
     raise Exit(checked.prompt != ALL_IS_WELL)

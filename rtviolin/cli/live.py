@@ -32,11 +32,11 @@ def live(
 ) -> None:
     """Listen to the violin. Ctrl-C stops."""
     from rtviolin.formats.files import refuse_overwriting
-    from rtviolin.formats.takes import ScoreFile
-    from rtviolin.live.midi_choices import chosen_in
-    from rtviolin.live.setup import Setup
+    from rtviolin.formats.takes import ScoreFile, piece_id
+    from rtviolin.live.configuring import preferences_in, unusual_in
+    from rtviolin.live.engines import LoadedScore
+    from rtviolin.live.opening import LiveOptions
     from rtviolin.live.start import run_live
-    from rtviolin_ui.messages import Choice, Choices
 
     settings = options.settings_from(config, a4, midi_mode, plugins, instrument, level)
     settings = options.override(settings, "input", device=input_name, channel=channel)
@@ -46,25 +46,16 @@ def live(
         options.score_from(path, None)
     score = score or (set_list[0] if set_list else None)
     refuse_overwriting([score, profile, config, *(set_list or ())], settings.outputs.values())
-    piece, violin = options.score_from(score, part, from_bar, movement), options.profile_from(profile)
-    setup = Setup(
-        settings, piece, violin, record, from_bar, movement, ScoreFile.read(score, part or "") if score else None
-    )
-    named: dict[Choice, object] = {
-        Choice.MIDI_MODE: midi_mode and settings.midi.mode,
-        **chosen_in(settings),
-        Choice.SET_LIST: "\n".join(str(path.absolute()) for path in set_list or ()),
-        Choice.VIEW: "stage" * bool(set_list),
-        Choice.INPUT: settings.input.device,
-        Choice.CHANNEL: settings.input.channel if channel or settings.input.channel > 1 else None,
-        Choice.MIDI: settings.midi.port,
-        Choice.SCORE: score and score.absolute(),
-        Choice.PART: part,
-        Choice.LEVEL: settings.fingering.level if level or settings.fingering.level != "auto" else None,
-        Choice.PROFILE: profile,
-        Choice.SPEAKER: settings.practice.device,
-        Choice.STRICTNESS: settings.practice.strictness if settings.practice.strictness != "normal" else None,
-        Choice.TEMPERAMENT: settings.practice.standard.temperament,
-        Choice.A4: settings.notes.a4 if a4 or settings.notes.a4 != "auto" else None,
-    }
-    run_live(setup, not no_display, Choices(tuple((choice, str(value)) for choice, value in named.items() if value)))
+    piece = options.score_from(score, part, from_bar, movement)
+    loaded = LoadedScore(ScoreFile.read(score, part or ""), piece, piece_id(piece)) if score else LoadedScore()
+    named = unusual_in(settings)
+    for name, flag in (("channel", channel), ("midi_mode", midi_mode), ("level", level), ("a4", a4)):
+        if flag:  # even the usual value wins over a remembered one
+            named[name] = getattr(preferences_in(settings), name)
+    if score:
+        named |= {"score": str(score.absolute()), "part": part or "", "view": "stage" if set_list else "practice"}
+    if profile:
+        named["violin"] = profile.stem.encode(errors="replace").decode()
+    pieces = tuple(str(path.absolute()) for path in set_list or ())
+    given = LiveOptions(settings, named, loaded, options.profile_from(profile), pieces, record, from_bar, movement)
+    run_live(given, wants_window=not no_display)

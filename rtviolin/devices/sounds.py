@@ -7,7 +7,7 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from rtviolin.formats.files import native
+from rtviolin.formats.wav_header import open_sound
 from rtviolin_engine.errors import Error
 from rtviolin_engine.own_sounds import DRONE_FADE_SECONDS, DRONE_PARTIALS, TICK_LEAD_SECONDS, tick
 
@@ -104,7 +104,7 @@ def _replayed(replay: Replay, rate_hz: int) -> Iterator[Samples]:
     import av
 
     try:
-        with soundfile.SoundFile(native(replay.path)) as file:
+        with open_sound(replay.path) as file:
             graph, gain = av.filter.Graph(), _gain(file)
             graph.link_nodes(
                 graph.add("abuffer", f"sample_rate={file.samplerate}:sample_fmt=flt:channel_layout=mono"),

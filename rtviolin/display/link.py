@@ -1,4 +1,4 @@
-"""The session's end of the private pipe to the window."""
+"""The controller's end of the private pipe to the window."""
 
 import os
 import queue
@@ -9,14 +9,16 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from rtviolin.devices.helper import Helper, Keeper
+from rtviolin.messages.news import News
+from rtviolin.messages.requests import Quit, ReopenWindow, Request
 from rtviolin_engine.errors import Error
-from rtviolin_ui.messages import News, Quit, Request, WindowDied, WindowOpened
 
 CANNOT_OPEN = "The window could not open. " + (
     "Check the screen; on Debian or Ubuntu also run: sudo apt-get install libxcb-cursor0"
     if sys.platform == "linux"
     else "Install rtviolin again, and update the graphics driver. --no-display works without it."
 )
+OPENED = "opened"  # the window's first word
 _MOST_WAITING = 8000  # about a minute of playing
 
 
@@ -33,7 +35,7 @@ def _serve_window(connection: Connection, has_engine: bool, engraves: bool) -> N
 
 
 class WindowLink:
-    """One window's process. Nothing here waits for it. Its requests go to `ask`, and WindowDied if it dies or hangs."""
+    """One window's process. Nothing here waits for it. `ask` gets its requests, and ReopenWindow if it fails."""
 
     def __init__(self, ask: Callable[[Request], None], has_engine: bool, engraves: bool = True) -> None:
         self._ask, self._keeper, self._news = ask, Keeper(), queue.SimpleQueue[News | None]()
@@ -60,12 +62,14 @@ class WindowLink:
     def _listen(self, helper: Helper) -> None:
         with suppress(EOFError, OSError, TypeError):
             while not isinstance(request := helper.connection.recv(), Error):
-                self.has_opened |= request == WindowOpened()
-                self.was_closed |= request == Quit()
-                self._ask(request)
+                if request == OPENED:
+                    self.has_opened = True
+                else:
+                    self.was_closed |= request == Quit()
+                    self._ask(request)
         if not self.was_closed and not self._keeper.closed.is_set():
             self._give_up()
 
     def _give_up(self) -> None:
         self._keeper.closed.set()
-        self._ask(WindowDied(self.has_opened))
+        self._ask(ReopenWindow(self.has_opened))

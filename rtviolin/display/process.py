@@ -9,16 +9,18 @@ from multiprocessing.connection import Connection
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from rtviolin.display.link import OPENED
+from rtviolin.messages.news import FingeredPiece, News
+from rtviolin.messages.requests import Quit
 from rtviolin.report.pages import to_engrave
-from rtviolin_ui.messages import News, Piece, Quit, WindowOpened
-from rtviolin_ui.window import Window
+from rtviolin_ui.window import MainWindow
 
 FRAME_MS = 25
 
 
-def present(window: Window, news: News, engraves: bool = True) -> None:
+def present(window: MainWindow, news: News, engraves: bool = True) -> None:
     """A score is engraved here, where that cannot hold up the engine."""
-    if isinstance(news, Piece):
+    if isinstance(news, FingeredPiece):
         window.open(news, to_engrave(news) if engraves else None)
     else:
         window.take(news)
@@ -28,7 +30,7 @@ def serve_window(connection: Connection, has_engine: bool, engraves: bool) -> No
     if hasattr(os, "nice"):
         os.nice(10)  # the engine comes first
     application, waiting = QApplication(["rtviolin"]), queue.SimpleQueue[News]()
-    window = Window(connection.send, has_engine)
+    window = MainWindow(connection.send, has_engine)
 
     def receive() -> None:
         with suppress(EOFError, OSError):
@@ -46,6 +48,6 @@ def serve_window(connection: Connection, has_engine: bool, engraves: bool) -> No
     timer.timeout.connect(frame)
     timer.start()
     window.show()
-    connection.send(WindowOpened())
+    connection.send(OPENED)
     application.exec()
     connection.send(Quit())

@@ -3,13 +3,14 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
-from rtviolin.formats.files import PathLike, native, read_bytes
+from rtviolin.formats.files import PathLike, read_bytes
+from rtviolin.formats.wav_header import has_lagging_header, open_sound
 from rtviolin_engine.errors import Error
 from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from rtviolin_engine.kernels import Array
@@ -42,19 +43,25 @@ def recordings_in(folder: Path) -> list[Path]:
 
 
 class Recording:
-    """`length` is the samples that the header promises, or 0. `damage` is a message, once the blocks have been read."""
+    """`length` is the samples that the header promises, or 0.
+
+    `damage` is a message, once the blocks have been read. `remark` tells of a fault that cost no sound.
+    """
 
     def __init__(self, path: PathLike, channel: int | None = None) -> None:
         self.path, self._channel, self.damage = Path(path), channel, ""
         head = read_bytes(path, "recording", _HEAD_BYTES, whole=False)
         self._knows_length = True
+        self.remark = ""
+        if has_lagging_header(self.path):
+            self.remark = f"{path}: it holds more sound than its header says, as after a power failure. All is read."
         try:
-            with _quietly():
-                info = soundfile.info(native(self.path))
-            self.rate_hz, self.length, channels = int(info.samplerate), int(info.frames) % (2**63 - 1), info.channels
-            self._decode, self._is_cut_off = self._from_libsndfile, _header_promises_more(info)
-            # Without one of these headers, an MP3's length is a guess from its size.
-            self._knows_length = info.format != "MP3" or bool(re.search(rb"\0{9}(Xing|Info)\0\0\0", head))
+            with _quietly(), open_sound(self.path) as file:
+                self.rate_hz, channels = int(file.samplerate), file.channels
+                self.length = int(file.frames) % (2**63 - 1)
+                self._decode, self._is_cut_off = self._from_libsndfile, _header_promises_more(file)
+                # Without one of these headers, an MP3's length is a guess from its size.
+                self._knows_length = file.format != "MP3" or bool(re.search(rb"\0{9}(Xing|Info)\0\0\0", head))
         except soundfile.SoundFileError:
             self._decode, self._is_cut_off = self._from_ffmpeg, False
             self.rate_hz, self.length, channels = self._ask_ffmpeg(head)
@@ -76,9 +83,9 @@ class Recording:
 
     def _from_libsndfile(self) -> Iterator[Array]:
         try:
-            with _quietly():
-                file = soundfile.SoundFile(native(self.path))
-            with file:
+            with ExitStack() as stack:
+                with _quietly():
+                    file = stack.enter_context(open_sound(self.path))
                 while True:
                     with _quietly():
                         block = file.read(_BLOCK_SAMPLES, np.float32, always_2d=True)
@@ -116,11 +123,11 @@ class Recording:
         yield from (block.to_ndarray().T for block in resampler.resample(None))
 
 
-def _header_promises_more(info: "soundfile._SoundFileInfo") -> bool:
+def _header_promises_more(file: soundfile.SoundFile) -> bool:
     """A program that streams leaves the size at its largest, which is no damage."""
-    sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", info.extra_info)
+    sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", file.extra_info)
     return (
-        bool(sizes and int(sizes[2]) + 16 < int(sizes[1]) < 2**31 - 2**16) or "end-of-stream" in info.extra_info.lower()
+        bool(sizes and int(sizes[2]) + 16 < int(sizes[1]) < 2**31 - 2**16) or "end-of-stream" in file.extra_info.lower()
     )
 
 

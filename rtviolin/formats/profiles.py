@@ -24,13 +24,17 @@ _OLD_SECONDS = 1.0
 
 
 def save_profile(profile: Profile, path: PathLike) -> None:
+    with replacing(path) as draft:
+        draft.write_text(profile_to_text(profile), "utf-8")
+
+
+def profile_to_text(profile: Profile) -> str:
     head = {"format": _FORMAT, "version": PROFILE_VERSION, "open_pitches": profile.open_pitches, "fresh": profile.fresh}
     lists = {
         name: [{"string": string, "pitch": pitch, **colour._asdict()} for string, pitch, colour in notes]
         for name, notes in (("notes", profile.notes), ("learned", profile.learned))
     }
-    with replacing(path) as draft:
-        draft.write_text(json.dumps(head | lists) + "\n", "utf-8")
+    return json.dumps(head | lists) + "\n"
 
 
 def require_profile_or_nothing(path: PathLike) -> None:
@@ -45,7 +49,11 @@ def require_profile_or_nothing(path: PathLike) -> None:
 
 def load_profile(path: PathLike) -> Profile:
     """A violin's profile, as `rtviolin calibrate` or the window wrote it."""
-    text = decode_text(read_bytes(path, "profile", 2**23))
+    return profile_from_text(decode_text(read_bytes(path, "profile", 2**23)), path)
+
+
+def profile_from_text(text: str, path: PathLike) -> Profile:
+    """`path` names it in a message."""
     if _FORMAT not in text:
         raise Error(f"{path}: this is not a profile. {_CURE}")
     try:

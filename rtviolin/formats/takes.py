@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+import math
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -16,6 +18,7 @@ import platformdirs
 from rtviolin.formats.audio import recordings_in as sounds_in
 from rtviolin.formats.files import PathLike, decode_text, read_bytes, replacing, require_version
 from rtviolin.formats.scores import MOST_FILE_BYTES, load_score
+from rtviolin.notices import notify
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import EVENT_TYPES, FIELD_NAMES, Event
 from rtviolin_engine.score import Score
@@ -23,6 +26,8 @@ from rtviolin_engine.score import Score
 TAKE_VERSION = 2
 _FORMAT = "rtviolin take"
 _LARGEST = {"pitch": 128, "finger": 5, "id": 1e9, "index": 1e9}  # of the fields that are whole numbers
+_TAIL_BYTES = 2**16
+_SAME_A_CENTS = 1.0
 _COPIES = "scores"  # a folder beside the takes
 
 
@@ -62,6 +67,7 @@ class TakeFile:
     violin: str = ""
     piece: str = ""  # see piece_id
     beats: tuple[float, ...] = ()  # the metronome's, in seconds
+    a4_is_latest: bool = True  # whether the A was saved as the take went on
 
     def load_score(self) -> Score | None:
         """The copy comes first, as the original may have been moved or edited."""
@@ -85,6 +91,7 @@ class TakeFile:
             "violin": self.violin,
             "piece": self.piece,
             "beats": self.beats,
+            "a4_is_latest": self.a4_is_latest,
         }
         with replacing(self.path) as draft:
             draft.write_text(json.dumps(stored, indent=2) + "\n", "utf-8")
@@ -131,7 +138,8 @@ def read_take(path: Path) -> TakeFile:
         beats, started = tuple(sorted(map(float, stored.get("beats", ())))), _started(path, stored)
         events = path.parent / stored.get("events", audio.with_suffix(".jsonl").name)
         a4_hz = float(a4_hz) if isinstance(a4_hz, int | float) and 380 <= a4_hz <= 480 else None
-        return TakeFile(path, audio, events, started, score, copy, part, title, a4_hz, violin, piece, beats)
+        is_latest = stored.get("a4_is_latest") is True
+        return TakeFile(path, audio, events, started, score, copy, part, title, a4_hz, violin, piece, beats, is_latest)
     except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
         raise Error(f"{path}: this is not a take, or it is damaged. Name the take's WAV file instead.") from None
 
@@ -144,12 +152,15 @@ def _started(path: Path, stored: dict[str, Any]) -> datetime:
     return datetime.fromtimestamp(path.stat().st_mtime)
 
 
-def takes_in(folder: Path) -> list[TakeFile]:
-    """The oldest first. One that is damaged is passed over."""
+def takes_in(folder: Path, complain: Callable[[str], None] | None = None) -> list[TakeFile]:
+    """The oldest first. One that cannot be read is left as it is, and named to `complain`."""
     takes = []
     for path in folder.glob("take-*.json"):
-        with suppress(Error):
+        try:
             takes.append(read_take(path))
+        except Error as error:
+            if complain and path.with_suffix(".wav").exists() and path.exists():  # else it is just beginning, or gone
+                complain(str(error))
     return sorted(takes, key=lambda take: (take.started, len(take.path.name), take.path.name))
 
 
@@ -157,14 +168,31 @@ def take_of(audio: Path) -> TakeFile | None:
     """The take to which a recording belongs, if it is one of ours."""
     with suppress(Error, ValueError):
         if (take := read_take(audio.with_suffix(".json"))).audio == audio:
-            return take
+            return take if take.a4_is_latest else replace(take, a4_hz=_last_a4_hz(take))
     return None
+
+
+def _last_a4_hz(take: TakeFile) -> float | None:
+    """Earlier releases saved the A only as a take began and ended, so one that was killed has the wrong one.
+
+    A note's frequency and its cents give the A that was in use, but for whole semitones.
+    """
+    if not take.a4_hz:
+        return None
+    with suppress(OSError, ValueError, OverflowError), open(take.events, "rb") as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
+        for hz, cents in re.findall(rb'"hz": ([\d.]+), "cents": ([-\d.e]+),', file.read())[-1:]:
+            moved_cents = math.remainder(1200 * math.log2(float(hz) / take.a4_hz) - float(cents), 100)
+            a4_hz = round(take.a4_hz * 2 ** (moved_cents / 1200), 2)
+            if abs(moved_cents) > _SAME_A_CENTS and 380 <= a4_hz <= 480:
+                return a4_hz
+    return take.a4_hz
 
 
 def recordings_in(path: Path) -> list[Path]:
     """A folder stands for the takes and other recordings in it, and a take's JSON file for its sound."""
     if path.is_dir():
-        found = [*(take.audio for take in takes_in(path)), *sounds_in(path)]
+        found = [*(take.audio for take in takes_in(path, notify)), *sounds_in(path)]
         if not found:
             raise Error(f"{path}: there is no recording in this folder. Name the folder that holds them, or a file.")
         return list(dict.fromkeys(found))

@@ -1,1 +1,1 @@
-"""The live path: audio input, ring buffer, worker and watchdog."""
+"""A live run: an audio loop that only listens, and a controller whose features do everything else."""

@@ -8,10 +8,10 @@ from rtviolin.devices.audio_driver import Device
 from rtviolin.devices.helper import ask
 from rtviolin.devices.midi_client import binding_name
 from rtviolin.devices.midi_driver import NEEDS_LOOPMIDI, VIRTUAL, list_ports, offered, port_named
+from rtviolin.messages.news import CheckProgress
 from rtviolin.notices import listing
 from rtviolin.settings import Config, MidiSettings
 from rtviolin_engine.errors import Error
-from rtviolin_ui.messages import Checked
 
 _LIBRARIES = ("numpy", "numba", "sounddevice", "PySide6-Essentials")
 ALL_IS_WELL = "No fault was found."
@@ -34,7 +34,7 @@ def midi_finding(settings: MidiSettings) -> Finding:
     return Finding("MIDI", "good", f"It can send to {listing(ports)}.")
 
 
-def report(device: Device | None, config: Config, findings: list[Finding]) -> Checked:
+def report(device: Device | None, config: Config, findings: list[Finding]) -> CheckProgress:
     lines = []
     for finding in sorted(findings, key=lambda finding: finding.verdict != "FAULT"):
         lines.append(f"{finding.topic}: {finding.verdict}. {finding.seen}")
@@ -47,4 +47,4 @@ def report(device: Device | None, config: Config, findings: list[Finding]) -> Ch
             f"{1e3 * device.latency_seconds:.0f} ms{', raw' * device.is_raw}"
         )
     faults = [finding.topic for finding in findings if finding.verdict == "FAULT"]
-    return Checked(f"To mend: {', '.join(faults)}." if faults else ALL_IS_WELL, "\n".join(lines))
+    return CheckProgress(f"To mend: {', '.join(faults)}." if faults else ALL_IS_WELL, "\n".join(lines))

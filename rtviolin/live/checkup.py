@@ -13,11 +13,11 @@ from rtviolin.devices.capture import Capture
 from rtviolin.devices.helper import ask
 from rtviolin.devices.probe import Probed, play_probe
 from rtviolin.live.check_report import midi_finding, report
+from rtviolin.messages.news import CheckProgress
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import NoteOn
 from rtviolin_engine.kernels import Array
-from rtviolin_ui.messages import Checked
 
 _QUIET_SECONDS, _WAITING_SECONDS, _NOTE_SECONDS, _ECHO_SECONDS = 3.0, 10.0, 4.5, 0.4
 _QUIET, _WAITING, _NOTE, _PROBE, _OVER = _PROMPTS = (
@@ -45,10 +45,11 @@ class Checkup:
     def is_over(self) -> bool:
         return self.prompt == _OVER
 
-    def hear(self, block: Array) -> None:
+    def hear(self, block: Array, ring_position: int) -> None:
+        """`ring_position` is that of the block's end."""
         rate_hz, settings = self._device.rate_hz, self._settings
         self._blocks[self.prompt].append(block := np.nan_to_num(block, posinf=1, neginf=-1))
-        self._samples, self._end = self._samples + len(block), self._capture.ring.position
+        self._samples, self._end = self._samples + len(block), ring_position
         seconds, self._was_lost = self._samples / rate_hz, self._capture.is_lost
         if self._was_lost:
             self._go_on(_OVER)
@@ -69,7 +70,7 @@ class Checkup:
         elif self.prompt == _PROBE and self._probed:
             self._go_on(_OVER)
 
-    def conclude(self) -> Checked:
+    def conclude(self) -> CheckProgress:
         return report(self._device, self._config, [*self._input_findings(), midi_finding(self._config.midi)])
 
     def _input_findings(self) -> list[Finding]:

@@ -8,14 +8,14 @@ import numpy as np
 from rtviolin import tune
 from rtviolin.api import Engine
 from rtviolin.display.link import has_screen
-from rtviolin.live.gauges import Gauges
-from rtviolin.live.onlooker import Onlooker
-from rtviolin.live.warming import warm_up_in_view
+from rtviolin.live.compiling import warm_up_in_view
+from rtviolin.live.status_meter import StatusMeter
+from rtviolin.live.viewer import Viewer
+from rtviolin.messages.news import FingeredPiece
 from rtviolin.notices import notify
 from rtviolin.outputs.terminal import NoteListOutput
 from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
-from rtviolin_ui.messages import Piece
 
 _BLOCK_SAMPLES = 512
 _CLOSING_SECONDS = 2
@@ -25,25 +25,27 @@ def run_demo(config: Config, wants_window: bool) -> None:
     notify(f"{tune.TITLE}. The sound is synthetic; the engine that listens to it is the real one.")
     if not (wants_window and has_screen()):
         return _perform(config, None)
-    with closing(Onlooker(Piece(None, config))) as window:
-        warm_up_in_view(window.owner)
-        window.owner.open(piece_of(tune.score(), config))
+    with closing(Viewer(FingeredPiece(None, config))) as window:
+        warm_up_in_view(window.presenter)
+        window.presenter.open(piece_of(tune.score(), config))
         window.wait_until_open()
         _perform(config, window)
 
 
-def _perform(config: Config, window: Onlooker | None) -> None:
-    engine, gauges = Engine(tune.RATE_HZ, tune.score(), None, config), Gauges(tune.RATE_HZ, 0.0)
-    sound, notes = np.pad(tune.performance(), (0, _CLOSING_SECONDS * tune.RATE_HZ)), NoteListOutput("-", config)
+def _perform(config: Config, window: Viewer | None) -> None:
+    engine = Engine(tune.RATE_HZ, tune.score(), None, config)
+    meter = StatusMeter(tune.RATE_HZ, 0.0)
+    sound = np.pad(tune.performance(), (0, _CLOSING_SECONDS * tune.RATE_HZ))
+    notes = NoteListOutput("-", config)
     start = time.monotonic()
     for block in np.split(sound, range(_BLOCK_SAMPLES, len(sound), _BLOCK_SAMPLES)):
         notes.send(events := engine.process(block))
         if window and window.is_watched:
-            gauges.measure(block, events)
-            window.owner.hear(events)
-            window.owner.tell(gauges.status("", "", engine.a4_hz))
+            meter.measure(block, events)
+            window.presenter.hear(events)
+            window.presenter.tell(meter.status(engine.a4_hz))
             window.obey_requests()
-            time.sleep(max(0.0, start + gauges.seconds - time.monotonic()))
+            time.sleep(max(0.0, start + meter.seconds - time.monotonic()))
         if window and window.has_quit:
             break
     notes.send(engine.flush())

@@ -9,8 +9,8 @@ from typing import Any
 from rtviolin.devices.awake import staying_awake
 from rtviolin.devices.osc_input import OscListener
 from rtviolin.display.link import has_screen
-from rtviolin.live.onlooker import Onlooker
-from rtviolin.live.owner import Owner
+from rtviolin.live.presenter import Presenter
+from rtviolin.live.viewer import Viewer
 from rtviolin.notices import notify
 from rtviolin.outputs.osc import AGAIN, decode
 from rtviolin.report.pages import piece_of
@@ -21,24 +21,25 @@ from rtviolin_engine.score import Score
 from rtviolin_engine.status import Status
 
 
-class Mirror:
-    """Keeps an owner's state in step with a distant one's."""
+class RemoteEngine:
+    """Keeps the window in step with what an engine elsewhere has sent."""
 
-    def __init__(self, owner: Owner) -> None:
-        self._owner, self._begun = owner, deque[tuple[int, float]](maxlen=32)
+    def __init__(self, presenter: Presenter) -> None:
+        self._presenter = presenter
+        self._begun = deque[tuple[int, float]](maxlen=32)
         self._status: Status | None = None
 
     def take(self, heard: Event | Status, is_repeat: bool) -> None:
         if isinstance(heard, Status):
             if self._status and (heard.restarts != self._status.restarts or heard.time < self._status.time - 1):
-                self._owner.restart()
+                self._presenter.clear_marks()
             self._status = heard
-            self._owner.tell(heard)
+            self._presenter.tell(heard)
         elif not isinstance(heard, NoteOn):
-            self._owner.hear([heard])
+            self._presenter.hear([heard])
         elif not is_repeat or (heard.id, heard.time) not in self._begun:
             self._begun.append((heard.id, heard.time))
-            self._owner.hear([heard])
+            self._presenter.hear([heard])
 
 
 def show_remote_engine(listen: str, config: Config, score: Score | None) -> None:
@@ -56,18 +57,18 @@ def show_remote_engine(listen: str, config: Config, score: Score | None) -> None
     with (
         staying_awake(),
         closing(OscListener(listen, take, 65536, 0.0)),
-        closing(Onlooker(piece_of(score, config))) as window,
+        closing(Viewer(piece_of(score, config))) as window,
     ):
         window.wait_until_open()
         if window.is_watched:
             notify(f"Listening for an engine on {listen}. Ctrl-C stops.")
-        mirror = Mirror(window.owner)
+        remote = RemoteEngine(window.presenter)
         try:
             while window.is_watched:
                 time.sleep(0.005)
                 window.obey_requests()
                 while not heard.empty():
-                    mirror.take(*heard.get())
+                    remote.take(*heard.get())
         except KeyboardInterrupt:
             return
         if not window.has_quit:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from mido import Message
 
+from rtviolin.messages.news import MidiSent
 from rtviolin.settings import MidiSettings
-from rtviolin_ui.messages import MidiSent
 
 _FULL_BEND = 8192
 

@@ -5,11 +5,11 @@ from html import escape
 
 from lxml import etree
 
+from rtviolin.messages.news import FingeredPiece
 from rtviolin.report.pages import to_engrave
 from rtviolin_engine.judging.advice import printed
 from rtviolin_engine.judging.marks import Mark
 from rtviolin_ui import theme
-from rtviolin_ui.messages import Piece
 from rtviolin_ui.notation import SVG, Notation, heads_in, tied_heads_in
 
 _SIGN_SIZE = 260  # in the engraver's units, of which a staff space has 180
@@ -23,7 +23,7 @@ _LINK = "{http://www.w3.org/1999/xlink}href"
 
 
 class MarkedPage:
-    def __init__(self, piece: Piece) -> None:
+    def __init__(self, piece: FingeredPiece) -> None:
         self._score, self._notation = piece.score, Notation(xml) if (xml := to_engrave(piece)) else None
 
     def html(self, marks: Sequence[Mark]) -> str:

@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
+from rtviolin.messages.news import FingeredPiece
 from rtviolin.report import charts, figures
 from rtviolin.report.figures import Take
 from rtviolin.report.marked_page import MarkedPage
@@ -15,7 +16,6 @@ from rtviolin_engine.judging.marks import Mark, tally
 from rtviolin_engine.judging.review import Progress, progress
 from rtviolin_engine.played import PlayedNote, stroke_name
 from rtviolin_ui import theme
-from rtviolin_ui.messages import Piece
 
 _TAKE_COLOURS = (theme.INK, theme.SHARP, theme.FLAT, "#7a5aa6", "#6b7d00")
 _LISTED_BARS = 8
@@ -32,7 +32,7 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 class Report:
     """The takes of one piece. `days` is how it has gone, if more is known than these takes say."""
 
-    def __init__(self, takes: Sequence[Take], piece: Piece, days: Sequence[Progress] = ()) -> None:
+    def __init__(self, takes: Sequence[Take], piece: FingeredPiece, days: Sequence[Progress] = ()) -> None:
         self._takes, self._piece, self._score, self._instrument = takes, piece, piece.score, piece.settings.instrument
         self._days = days or progress((take.started, tally(take.review.marks)) for take in takes)
         self._sounds: dict[int, str] = {}  # for each take that can be heard, by its identity, the id of its player

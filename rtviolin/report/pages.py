@@ -6,17 +6,17 @@ from rtviolin.api import plan_fingering
 from rtviolin.formats.marks import choose_marks, marked
 from rtviolin.formats.stacks import stack_marks
 from rtviolin.formats.xml_document import measures_by_part, numbered_notes
+from rtviolin.messages.news import FingeredPiece
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
-from rtviolin_ui.messages import Piece
 from rtviolin_ui.notation import NOTE_ID, TIED_ID
 
 
-def piece_of(score: Score | None, settings: EngineSettings) -> Piece:
-    return Piece(score, settings, tuple(plan_fingering(score, None, settings)) if score else ())
+def piece_of(score: Score | None, settings: EngineSettings) -> FingeredPiece:
+    return FingeredPiece(score, settings, tuple(plan_fingering(score, None, settings)) if score else ())
 
 
-def to_engrave(piece: Piece) -> str | None:
+def to_engrave(piece: FingeredPiece) -> str | None:
     if not (score := piece.score) or score.musicxml is None:
         return None
     root = marked(score, choose_marks(score, dict(enumerate(piece.hands)), piece.settings.instrument, every_note=False))

@@ -8,12 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rtviolin
-from rtviolin.formats import choices
 from rtviolin.formats.takes import piece_id, read_events, read_take, takes_in
-from rtviolin.live.start import remembered_view
 from rtviolin.report.figures import read_played_take
 from rtviolin_engine.judging.standards import Standard
-from rtviolin_ui.messages import Choice, Choices
 from tests.helpers import VIOLIN, command, csv_rows, hear, melody, pitches_in, score_of
 from tests.mutation import mutations
 
@@ -84,12 +81,3 @@ def test_a_mutated_take_gives_a_result_or_an_error(tmp_path, data):
         assert len(played.review.marks) == len(played.notes)
     except rtviolin.Error as error:
         assert str(tmp_path) in str(error)
-
-
-def test_the_windows_choices(tmp_path):
-    (tmp_path / "config" / "rtviolin").mkdir(parents=True)
-    shutil.copy(VERSION_1 / "choices.json", tmp_path / "config" / "rtviolin")
-    choices.remember_score("new.mxl")
-    assert set(choices.remembered()) - set(Choice) == {"recent"} and len(choices.remembered()) == 10
-    standard = remembered_view(Choices()).standard
-    assert (standard.temperament, standard.tonic) == ("Just", 3)

@@ -1,11 +1,37 @@
 """What the live tests share."""
 
+from contextlib import closing
+
 import numpy as np
+import pytest
 
 from benchmarks.rig import RATE_HZ, wait_until
-from tests.helpers import melody, musicxml
+from rtviolin.store.database import Store, default_folder
+from rtviolin.store.preferences import PreferenceTable
+from rtviolin.store.profiles import ProfileTable
+from tests.helpers import VIOLIN, melody, musicxml
 
 LONG_NOTE = melody([71], 25, RATE_HZ, vibrato_cents=20)
+
+
+def opened_store():
+    return closing(Store(default_folder(), pytest.fail))
+
+
+def remember(**chosen):
+    with opened_store() as store:
+        PreferenceTable(store).save(chosen)
+
+
+def remembered():
+    with opened_store() as store:
+        return PreferenceTable(store).read()
+
+
+def saved_profile(name="My violin", instrument=VIOLIN):
+    with opened_store() as store:
+        saved = ProfileTable(store, instrument).in_use(name)
+    return saved and saved.profile
 
 
 def note_ons(player):

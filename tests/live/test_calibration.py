@@ -5,9 +5,9 @@ import numpy as np
 import rtviolin
 from benchmarks.rig import RATE_HZ, wait_until
 from rtviolin.analysis.scales import FIRST_STOPS, HIGHER_STOPS
-from rtviolin.formats import choices
+from rtviolin.formats.config import load_instrument
 from tests.engine.violins import on_string
-from tests.live.playing import play
+from tests.live.playing import play, saved_profile
 
 
 def two_strings(folder):
@@ -49,9 +49,9 @@ def test_a_calibration_from_the_window_is_saved_and_the_engine_uses_it(rig, tmp_
     hand.choose("Settings", "Violin", "Calibrate")
     hand.sees("Play A4")
     play(rig, lesson_on_two_strings(), midi_source="").leave_when_done()
-    saved = wait_until(lambda: choices.remembered().get("profile"), lambda: f"the profile: {live.err}")
-    assert len(rtviolin.load_profile(saved).notes) == 24
     hand.sees("Calibration is done")
+    instrument = load_instrument(two_strings(tmp_path))
+    assert len(saved_profile(instrument=instrument).notes) == 24
     receiver.datagrams.clear()
     play(rig, on_string("A", [78, 80, 81], rate_hz=RATE_HZ), midi_source="").wait()
 

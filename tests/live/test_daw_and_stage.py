@@ -6,13 +6,15 @@ import numpy as np
 import pytest
 
 from benchmarks.rig import RATE_HZ, wait_until
-from rtviolin.live.midi_choices import chosen_in, with_choice
-from rtviolin.live.set_list import SetList
+from rtviolin.live.configuring import configured, unusual_in
+from rtviolin.messages.preferences import Preferences
+from rtviolin.messages.state import SetListEntry
+from rtviolin.live.features.set_list import SetListPlace
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
-from rtviolin_ui.messages import Choice, Choices
 from tests.helpers import SCALE, hanging_notes, melody, musicxml
-from tests.live.playing import note_ons, play
+from tests.live.playing import note_ons, play, remember, remembered
+from rtviolin.live.opening import LiveOptions, first_preferences
 
 ENDLESS_NOTE = np.tile(melody([71], 5, RATE_HZ, vibrato_cents=20)[RATE_HZ : 3 * RATE_HZ], 60)
 
@@ -40,7 +42,7 @@ def test_the_panel_changes_the_midi_leaves_nothing_stuck_and_is_remembered(rig):
     hand.click("Test note")
     wait_until(lambda: any(m.type == "note_off" and m.note == 57 for m in player.messages), "the test note's end")
     hand("window.midi_panel.numbers['caution'].setValue(30)")
-    hand.until("window.state.run.choices['caution'] == '0.3'")
+    hand.until("window.state.run.preferences.caution == 0.3")
     assert live.stop() == 0
     wait_until(lambda: not hanging_notes(player.messages), "every note to end")
     player.leave()
@@ -105,33 +107,56 @@ def test_rtviolin_alone_opens_the_window_which_checks_the_rig(rig):
     assert "sustained sound: good" in hand("QApplication.clipboard().text()")
 
 
+def test_a_set_list_remembers_each_tune_of_a_book_and_clearing_it_can_be_undone(rig, tmp_path):
+    (book := tmp_path / "book.abc").write_text("X:7\nT:Reel\nL:1/4\nK:D\nDFAd|\n\nX:1\nT:Jig\nL:1/4\nK:G\nGBdg|\n")
+    hand = rig.start_screen().hand()
+    live = rig.live("--score", book, "--part", "Jig")
+    hand.until("window.state.piece.score is not None")
+    hand.choose("Settings", "Set list", "Add the open piece")
+    hand.choose("Piece", "Part or tune", "Reel")
+    hand.until("window.state.piece.score.part == 'Reel'")
+    hand.choose("Settings", "Set list", "Add the open piece")
+    hand.until("len(window.state.run.set_list) == 2")
+    hand.choose("Settings", "Set list", "Clear")
+    hand.until("window.state.run.undo and not window.state.run.set_list")
+    hand.choose("Settings", "Undo clearing")
+    hand.until("len(window.state.run.set_list) == 2")
+    assert live.stop() == 0
+
+    rig.live()
+    hand.until("len(window.state.run.set_list) == 2")
+    assert hand.choose("Settings", "Set list")[:2] == ["1. book: Jig", "2. book: Reel  ●"]
+    hand("window.activateWindow()")
+    hand.until("window.isActiveWindow()")
+    hand("QTest.keyClick(window, Qt.Key.Key_Left)")
+    hand.until("window.state.piece.score.part == 'Jig'")
+    hand.choose("Piece", "Part or tune", "Reel")
+    hand.until("window.state.run.set_list[0].part == 'Reel'")
+    hand("QTest.keyClick(window, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)")
+    hand.until("window.state.run.set_list[0].part == 'Jig'")
+
+
 def test_a_piece_may_come_twice_and_one_that_will_not_open_is_stepped_past():
-    set_list, choices, opened = SetList(), Choices().having(Choice.SET_LIST, "a\nbroken\nb\na"), []
-    for steps in (1, 1, 1, 1, -1):
-        opened.append(path := set_list.step(choices, steps)[0])
-        choices = choices if path == "broken" else choices.having(Choice.SCORE, path)
-    assert opened == ["a", "broken", "b", "a", "b"]
+    entries = tuple(SetListEntry(str(number), path) for number, path in enumerate(["a", "broken", "b", "a"]))
+    place = SetListPlace()
+    assert [place.step(entries, steps).path for steps in (1, 1, 1, 1, -1)] == ["a", "broken", "b", "a", "b"]
+    place.find(entries, "a", "")
     with pytest.raises(Error, match="No piece comes before"):
-        set_list.step(choices.having(Choice.SET_LIST, "b\na"), -1)
+        place.step(entries, -1)
 
 
 @pytest.mark.parametrize(
-    ("choice", "value"),
-    [
-        (Choice.MIDI_MODE, "mpe"),
-        (Choice.BEND, "12"),
-        (Choice.SNAP, "on"),
-        (Choice.GATE, "-40"),
-        (Choice.SENSITIVITY, "9"),
-    ],
+    "chosen",
+    [{"midi_mode": "mpe"}, {"bend_semitones": 12}, {"snap": True}, {"gate_db": -40}, {"sensitivity_db": 9}, {"a4": 415}],
 )
-def test_a_choice_comes_back_from_the_config_that_it_made(choice, value):
-    assert chosen_in(with_choice(Config(), choice, value)) == {choice: value}
-    assert with_choice(with_choice(Config(), choice, value), choice, "") == Config()
+def test_a_preference_comes_back_from_the_config_that_it_made(chosen):
+    config = configured(Config(), Preferences(**chosen))
+    assert unusual_in(config) == chosen
+    assert configured(config, Preferences()) == Config()
 
 
-@pytest.mark.parametrize("choice", [Choice.MIDI_MODE, Choice.BEND, Choice.GATE, Choice.CAUTION, Choice.SENSITIVITY])
+@pytest.mark.parametrize("name", ["midi_mode", "bend_semitones", "gate_db", "caution", "sensitivity_db", "a4"])
 @pytest.mark.parametrize("value", ["loud", "9999", "nan"])
-def test_a_spoilt_remembered_choice_is_refused(choice, value):
-    with pytest.raises(Error):
-        with_choice(Config(), choice, value)
+def test_a_spoilt_remembered_preference_is_passed_over(name, value):
+    remember(**{name: value}, snap=True)
+    assert first_preferences(LiveOptions(Config()), remembered()) == Preferences(snap=True)

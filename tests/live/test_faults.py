@@ -17,9 +17,10 @@ from pythonosc.osc_bundle_builder import OscBundleBuilder
 from benchmarks.rig import RATE_HZ, free_udp_port, wait_until
 from rtviolin.devices.osc_input import parse
 from rtviolin.formats.takes import read_events
-from rtviolin.live.control import requests_for
+from rtviolin.live.osc_control import requests_for
 from rtviolin.outputs.osc import osc_message
-from rtviolin_ui.messages import GoToBar, Panic
+from rtviolin.messages.requests import GoToBar
+from rtviolin.messages.requests import Panic
 from tests.helpers import SCALE, command, hanging_notes, melody, pitches_in, write_midi
 from tests.live.playing import LONG_NOTE, assert_same_clock, note_ons, play, plays_on
 from tests.mutation import mutations
@@ -96,7 +97,7 @@ def test_a_full_disk_stops_only_the_recording(rig, tmp_path):
     assert soundfile.info(next(tmp_path.glob("takes/*.wav"))).frames > RATE_HZ
 
 
-def test_a_stalled_worker_drops_the_backlog_and_keeps_the_clock(rig):
+def test_a_stalled_loop_drops_the_backlog_and_keeps_the_clock(rig):
     receiver = rig.receiver()
     live = rig.live("--midi", "virtual", "--osc", receiver.address, patient=False)
     player = play(rig, np.r_[melody([71], 1.2, RATE_HZ), np.zeros(2 * RATE_HZ), melody([74], rate_hz=RATE_HZ)])

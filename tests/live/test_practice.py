@@ -11,10 +11,11 @@ import soundfile
 
 import rtviolin
 from benchmarks.rig import RATE_HZ, wait_until
-from rtviolin.formats import choices
-from rtviolin.formats.takes import takes_in
+from rtviolin.formats.takes import piece_id, takes_in
 from tests.helpers import hear, melody, musicxml, of_type, pitches_in
-from tests.live.playing import play, study
+from tests.live.playing import opened_store, play, remember, study
+from rtviolin.store.fingers import FingerTable
+from rtviolin.store.preferences import PreferenceTable
 
 BAR = [62, 65, 71, 72]
 
@@ -67,7 +68,8 @@ def test_open_record_stop_click_a_note_hear_it_and_loop_a_bar(rig, tmp_path):
     hand.sees("Saved")
     assert "3 times of 3" in (tmp_path / "page.html").read_text("utf-8")
     assert live.stop() == 0
-    assert choices.recent_scores() == (str(tmp_path / "Gavotte.musicxml"),)
+    with opened_store() as store:
+        assert PreferenceTable(store).add_recent_score("") == (str(tmp_path / "Gavotte.musicxml"),)
 
 
 def test_drone_and_metronome_looped_back_under_a_take(rig, tmp_path):
@@ -90,7 +92,7 @@ def test_drone_and_metronome_looped_back_under_a_take(rig, tmp_path):
 @pytest.mark.skipif(not shutil.which("pulseaudio"), reason="pulseaudio is not installed")
 def test_a_missing_or_lost_loudspeaker_gets_a_message_and_the_tuner_goes_on_listening(bare_rig, tmp_path):
     rig = bare_rig.start_pulse().start_screen()
-    choices.remember("speaker", "Bose")
+    remember(speaker="Bose")
     hand, live = rig.hand(), rig.rtviolin("live", "--input", "pulse", *rig.patient_options())
     live.says("Listening")
     hand.click("Metronome")
@@ -120,7 +122,8 @@ def test_a_teachers_finger_is_planned_around_remembered_and_saved_in_a_copy(rig,
     saved = rtviolin.load_score(tmp_path / "fingered.musicxml").notes[2]
     assert (saved.finger, saved.string, score.read_bytes()) == (3, 3, original)
     assert live.stop() == 0
-    wait_until(lambda: any(key.startswith("fingers") for key in choices.remembered()), "the finger")
+    with opened_store() as store:
+        assert FingerTable(store).read(piece_id(rtviolin.load_score(score))) == {2: (3, 3)}
 
 
 def test_the_menus_choose_a_tune_a_movement_and_a_recent_piece(rig, tmp_path):

@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import numpy as np
@@ -5,9 +6,14 @@ import pytest
 import soundfile
 
 from rtviolin.formats.takes import ScoreFile, read_events, takes_in
-from rtviolin.live.recorder import Occasion, TakeWriter
+from rtviolin.live.recorder import TakeDetails, TakeWriter
+from rtviolin.messages.audio import BeatTime, TakeBegins
+from rtviolin_engine.status import Status
+from rtviolin.formats.takes import take_of
+from rtviolin_engine.events import Expression
 from rtviolin_engine.events import Fingering, NoteOn
-from rtviolin_ui.messages import Heard, Sound
+from rtviolin.messages.news import Heard
+from rtviolin.messages.audio import Samples
 from tests.helpers import command, csv_rows, melody, musicxml
 
 RATE_HZ = 32000
@@ -15,9 +21,9 @@ HISS = np.random.default_rng(0).normal(0, 1e-3, 3 * RATE_HZ)
 
 
 def record(folder, sound, events=(), score=None, a4_hz=440.0):
-    writer = TakeWriter(Occasion(folder, RATE_HZ, 10.0, a4_hz, score, "Study", "Mine"))
+    writer = TakeWriter(TakeDetails(folder, RATE_HZ, score, "Study", "Mine"), TakeBegins(10.0, a4_hz))
     for block in np.array_split(sound.astype(np.float32), 100):
-        writer.write(Sound(block.tobytes()))
+        writer.write(Samples(block.tobytes()))
     writer.write(Heard(tuple(events)))
     writer.close()
 
@@ -59,3 +65,28 @@ def test_each_take_is_judged_by_its_own_score_and_a_though_the_scores_have_gone(
         (note, "right") for note in ("D4", "F4", "B4", "C5", "G4", "E5")
     ]
     assert all(f"Study {name}" in (tmp_path / "a.html").read_text("utf-8") for name in "ab")
+
+
+def test_a_take_that_is_never_closed_has_its_latest_a_and_its_beats(tmp_path):
+    writer = TakeWriter(TakeDetails(tmp_path, RATE_HZ), TakeBegins(10.0, 440.0))
+    for message in (Status(a4_hz=446.0), BeatTime(10.5), BeatTime(11.0), Samples(melody([69]).tobytes())):
+        writer.write(message)
+    (take,) = takes_in(tmp_path)
+    assert (take.a4_hz, take.beats) == (446, (0.5, 1.0))
+
+
+def test_a_take_that_an_earlier_release_never_closed_gets_its_a_from_its_events(tmp_path):
+    record(tmp_path, HISS, [NoteOn(11.0, 1, 76, 80, "E", 0, 1), Expression(11.1, 1, 446 * 1.5, 1.955, -20.0)])
+    (take,) = takes_in(tmp_path)
+    stored = json.loads(take.path.read_text())
+    del stored["a4_is_latest"]
+    take.path.write_text(json.dumps(stored))
+    assert take_of(take.audio).a4_hz == 446
+
+
+def test_a_damaged_take_is_named_and_its_sound_is_still_analysed(tmp_path):
+    record(tmp_path, melody([69]))
+    (take,) = takes_in(tmp_path)
+    take.path.write_text("{,")
+    result = command("analyze", tmp_path)
+    assert (take.path.name in result.stderr, "A4" in result.stdout, take.path.read_text()) == (True, True, "{,")

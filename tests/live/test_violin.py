@@ -1,51 +1,54 @@
+"""What is known of a violin survives every click, and a second window."""
+
 import shutil
 
-import pytest
-
 import rtviolin
-from benchmarks.rig import wait_until
-from rtviolin.formats import choices
-from rtviolin.live.violin import Violin
+from rtviolin.store.database import default_folder
 from tests.formats.test_stored_formats import VERSION_1
-from tests.helpers import VIOLIN
+from tests.live.playing import remember, saved_profile
 
 OLD = VERSION_1 / "violin.profile"
+NEW = VERSION_1.with_name("version-2") / "violin.profile"
 
 
-def test_each_violin_is_kept_by_its_name_and_can_be_forgotten():
-    violin, profile, name = Violin(VIOLIN, "", is_kept=True), rtviolin.load_profile(OLD), "../Anna's ¾"
-    assert violin.take_up(name) is None
-    violin.keep(profile)
-    later = Violin(VIOLIN, "", is_kept=True)
-    assert (later.take_up(""), later.names) == (None, (name, "My violin"))
-    assert later.take_up(name) is not None
-    later.forget()
-    assert later.take_up(name) is None
+def test_opening_a_profile_and_forgetting_destroy_nothing(rig):
+    calibration = rtviolin.load_profile(OLD).notes
+    remember(profile=str(OLD))
+    hand, live = rig.start_screen().hand(), rig.live()
+    hand.choose_file(NEW, "Settings", "Violin", "Open a profile")
+    hand.until("window.state.run.violins == ('My violin', 'violin')")
+    assert (saved_profile().notes, saved_profile("violin").notes) == (calibration, rtviolin.load_profile(NEW).notes)
 
-
-def test_a_profile_that_was_given_and_one_that_is_damaged_are_never_written():
-    (path := choices.violin_path("violin", "Mine")).parent.mkdir(parents=True)
-    shutil.copy(OLD, path)
-    violin = Violin(VIOLIN, str(path), is_kept=True)
-    violin.take_up("Mine")
-    violin.keep(rtviolin.load_profile(OLD))
-    violin.forget()
-    assert path.read_bytes() == OLD.read_bytes()
-    path.write_text("damaged")
-    with pytest.raises(rtviolin.Error, match="Forget"):
-        (violin := Violin(VIOLIN, "", is_kept=True)).take_up("Mine")
-    violin.keep(rtviolin.load_profile(OLD))
-    assert path.read_text() == "damaged"
-
-
-def test_a_remembered_version_1_profile_goes_on_being_used_until_it_is_forgotten(rig):
-    choices.remember("profile", str(OLD))
-    hand, path = rig.start_screen().hand(), choices.violin_path("violin", "My violin")
-    assert rig.live().stop() == 0
-    assert rtviolin.load_profile(path).open_pitches == VIOLIN.open_pitches
-    live = rig.live()
+    hand.choose("Settings", "Violin", "My violin")
+    hand.until("window.state.run.preferences.violin == 'My violin'")
     hand.choose("Settings", "Violin", "Forget")
+    hand.sees("Forget the calibration")
+    assert saved_profile()
+    hand.click("Forget")
     hand.sees("is forgotten")
-    wait_until(lambda: not choices.remembered()["profile"], "the new engine")
+    assert not saved_profile()
+    hand.choose("Settings", "Undo forgetting")
+    hand.sees("Undone")
+    assert saved_profile().notes == calibration
+
+    hand.choose("Settings", "Violin", "Forget")
+    hand.click("Forget")
+    hand.sees("is forgotten")
     assert live.stop() == 0
-    assert not path.exists() and not choices.remembered()["profile"]
+    assert not saved_profile()
+    rig.live()
+    hand.until("window.state.run.earlier_profiles")
+    hand.choose("Settings", "Violin", "Bring back", "Forgotten on")
+    hand.until("not window.state.run.earlier_profiles")
+    assert saved_profile().notes == calibration
+
+
+def test_a_profile_that_was_given_is_never_written(rig):
+    (path := default_folder() / "violins" / "Mine.profile").parent.mkdir(parents=True)
+    shutil.copy(OLD, path)
+    hand, live = rig.start_screen().hand(), rig.live("--profile", path)
+    hand.choose("Settings", "Violin", "Forget")
+    hand.click("Forget")
+    hand.sees('"Mine" is forgotten')
+    assert live.stop() == 0
+    assert path.read_bytes() == OLD.read_bytes()

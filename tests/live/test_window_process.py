@@ -10,11 +10,10 @@ import sys
 import pytest
 
 from benchmarks.rig import RATE_HZ, free_udp_port, wait_until
-from rtviolin.formats import choices
 from rtviolin.outputs.osc import osc_message
 from rtviolin_ui import theme
 from tests.helpers import SCALE, command, melody, write_midi
-from tests.live.playing import LONG_NOTE, play, plays_on, study
+from tests.live.playing import LONG_NOTE, play, plays_on, remember, remembered, study
 
 pytestmark = pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")
 _COUNT_PIXELS = """
@@ -49,9 +48,8 @@ def test_a_screen_that_is_not_there_leaves_the_terminal(rig):
 
 
 def test_remembered_choices_are_used_and_a_stale_one_is_passed_over(rig, tmp_path):
-    choices.remember("score", str(write_midi(tmp_path / "a.mid", ("Violin", 40, SCALE))))
-    for name, value in (("midi", "virtual"), ("profile", str(tmp_path / "gone.profile")), ("view", "practice")):
-        choices.remember(name, value)
+    score = write_midi(tmp_path / "a.mid", ("Violin", 40, SCALE))
+    remember(score=str(score), midi="virtual", profile=str(tmp_path / "gone.profile"), view="practice")
     live = rig.start_screen().live()
     wait_for_colour(rig, theme.PAPER, 100_000)
     assert "gone.profile" in plays_on(rig, live)
@@ -108,7 +106,7 @@ def test_the_demo_opens_the_window(bare_rig):
     assert "Traceback" not in "".join(demo.err)
 
 
-def test_the_session_obeys_the_menus(rig):
+def test_the_controller_obeys_the_menus(rig):
     hand, live = rig.start_screen().hand(), rig.live()
 
     def pick(menu, entry):
@@ -123,4 +121,4 @@ def test_the_session_obeys_the_menus(rig):
     pick("MIDI", "virtual")
     hand.until("window.state.status.midi_port")
     plays_on(rig, live)
-    assert choices.remembered() == {"midi": "virtual", "a4": "442", "input": "system, JACK Audio Connection Kit"}
+    assert remembered() == {"midi": "virtual", "a4": 442, "input": "system, JACK Audio Connection Kit"}

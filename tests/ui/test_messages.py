@@ -6,7 +6,7 @@ from typing import get_args, get_origin, get_type_hints
 import rtviolin
 from rtviolin import tune
 from rtviolin.settings import Config
-from rtviolin_ui import messages
+from rtviolin.messages import audio, news, requests
 
 
 def kinds_within(kind, found):
@@ -20,8 +20,9 @@ def kinds_within(kind, found):
 
 def test_nothing_that_crosses_a_thread_or_a_pipe_can_change():
     kinds = set()
-    for kind in filter(dataclasses.is_dataclass, vars(messages).values()):
-        kinds_within(kind, kinds)
+    for module in (audio, news, requests):
+        for kind in filter(dataclasses.is_dataclass, vars(module).values()):
+            kinds_within(kind, kinds)
     assert not kinds & {list, dict, set, bytearray}
     for kind in filter(dataclasses.is_dataclass, kinds):
         assert kind.__dataclass_params__.frozen, kind
@@ -29,7 +30,7 @@ def test_nothing_that_crosses_a_thread_or_a_pipe_can_change():
 
 
 def test_following_a_score_leaves_it_as_it_was():
-    piece = messages.Piece(tune.score(), Config())
+    piece = news.FingeredPiece(tune.score(), Config())
     before = pickle.dumps(piece)
     rtviolin.Engine(tune.RATE_HZ, piece.score, None, piece.settings).process(tune.performance()[:100_000])
     assert pickle.dumps(piece) == before

@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QApplication, QPushButton
 import rtviolin
 from benchmarks.display import SameProcess
 from benchmarks.rig import Rig
-from rtviolin.live.owner import Owner
+from rtviolin.live.presenter import Presenter
+from rtviolin.messages.requests import ChooseInput, SetFullScreen, ShowView
 from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
 from rtviolin_engine.events import Fingering, NoteOn
@@ -23,23 +24,19 @@ from rtviolin_engine.status import Status
 from rtviolin_engine.tuner import Reading
 from rtviolin_ui import theme
 from rtviolin_ui.fingerboard import Fingerboard
-from rtviolin_ui.messages import (
-    Choice,
-    Choose,
-    Devices,
-    GoToBar,
-    LoopBars,
-    NextString,
-    Panic,
-    Piece,
-    Prompt,
-    RunState,
-    SetFinger,
-    Tuned,
-)
+from rtviolin.messages.news import DeviceList
+from rtviolin.messages.requests import GoToBar
+from rtviolin.messages.requests import LoopBars
+from rtviolin.messages.requests import NextString
+from rtviolin.messages.requests import Panic
+from rtviolin.messages.news import FingeredPiece
+from rtviolin.messages.state import CalibrationPrompt
+from rtviolin.messages.state import RunState
+from rtviolin.messages.requests import SetFinger
+from rtviolin.messages.news import TunerReadings
 from rtviolin_ui.notation import SVG, Notation
 from rtviolin_ui.painting import Painted
-from rtviolin_ui.window import Window
+from rtviolin_ui.window import MainWindow
 from tests.helpers import VIOLIN, melody, musicxml, write_midi
 
 pytestmark = pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")
@@ -55,9 +52,9 @@ def application(tmp_path_factory):
 
 @pytest.fixture
 def window(application):
-    window = Window((asked := []).append)
-    window.asked, window.owner = asked, Owner(asked.append, RunState(), Piece(None, Config()))
-    window.owner.window = SameProcess(window)
+    window = MainWindow((asked := []).append)
+    window.asked, window.presenter = asked, Presenter(asked.append, RunState(), FingeredPiece(None, Config()))
+    window.presenter.window = SameProcess(window)
     window.show()
     window.activateWindow()
     QTest.qWaitForWindowActive(window)
@@ -80,11 +77,11 @@ def colours(widget):
 
 def perform(window, pitches, score=None, until=None):
     """With `until`, the last note still sounds."""
-    window.owner.open(piece_of(score, Config()))
+    window.presenter.open(piece_of(score, Config()))
     engine = rtviolin.Engine(RATE_HZ, score)
     events = engine.process(melody(pitches, 0.4)[:until]) + ([] if until else engine.flush())
     window.state.status = Status(events[-1].time)
-    window.owner.hear(events)
+    window.presenter.hear(events)
     return events
 
 
@@ -111,7 +108,7 @@ def test_a_heard_string_and_an_assumed_one_look_different(window):
         ((0.3, 0.4, 0.3, 0), "string assumed", False),
         ((0, 0.9, 0.1, 0), "string heard", True),
     ):
-        window.owner.hear([Fingering(0.5, 1, "D", 4, 3, 0.95, False, heard)])
+        window.presenter.hear([Fingering(0.5, 1, "D", 4, 3, 0.95, False, heard)])
         assert label in words(window)
         assert [spot.sure for spot in board.showing()] == [is_filled]
 
@@ -131,7 +128,7 @@ def test_the_score_gets_a_cursor_and_marks_and_takes_clicks(window, tmp_path, en
         if engraved
         else rtviolin.load_score(write_midi(tmp_path / "a.mid", ("V", 40, PITCHES * 3)))
     )
-    window.owner.choose(Choice.VIEW, "practice")
+    window.presenter.prefer(view="practice")
     perform(window, [62, 65.3, 70.7, 72, 62, 66, 71, 72], score)
     assert {"▲", "▼", "✕"} <= set(words(window))
     view = window.practice.score_view
@@ -145,11 +142,11 @@ def test_the_score_gets_a_cursor_and_marks_and_takes_clicks(window, tmp_path, en
 
 def test_the_page_turns_before_the_player_needs_it(window, tmp_path):
     score = study(tmp_path, *[BAR] * 60, title="Études <1> & 2")
-    window.owner.choose(Choice.VIEW, "practice")
-    window.owner.open(piece_of(score, Config()))
+    window.presenter.prefer(view="practice")
+    window.presenter.open(piece_of(score, Config()))
     engine = rtviolin.Engine(RATE_HZ, score)
     for bar in range(1, 59):
-        window.owner.hear(engine.go_to_bar(bar))
+        window.presenter.hear(engine.go_to_bar(bar))
         words(window)
         assert {bar, bar + 2} <= {each.number for _, each in window.practice.score_view.bar_boxes}
     assert window.practice.score_view.first_line > 3
@@ -159,13 +156,13 @@ def test_the_page_turns_before_the_player_needs_it(window, tmp_path):
 def test_keys_and_menus_only_ask_and_the_window_shows_the_answer(window):
     for key in "VRPF":
         QTest.keyClick(window, key.lower())
-    window.take(Devices(Choice.INPUT, ("Mic & Line",)))
-    (action := window.toolbar.settings.menus[Choice.INPUT].actions()[1]).trigger()
-    chosen = [Choose(Choice.VIEW, "practice"), Choose(Choice.FULL_SCREEN, "on"), Choose(Choice.INPUT, "Mic & Line")]
+    window.take(DeviceList("input", ("Mic & Line",)))
+    (action := window.toolbar.settings.menus["input"].actions()[1]).trigger()
+    chosen = [ShowView("practice"), SetFullScreen(True), ChooseInput("Mic & Line")]
     assert window.asked == [chosen[0], GoToBar(), Panic(), *chosen[1:]]
     assert not (window.practice.isVisible() or window.isFullScreen() or action.isChecked())
-    for request in chosen:
-        window.owner.choose(request.choice, request.value)
+    window.presenter.prefer(view="practice", input="Mic & Line")
+    window.presenter.show(is_full_screen=True)
     assert window.practice.isVisible() and window.isFullScreen() and action.isChecked()
 
 
@@ -186,16 +183,16 @@ def test_a_pickup_a_printed_sharp_and_a_slur_are_named_as_a_player_would(window,
     perform(window, [75], rtviolin.load_score(tmp_path / "a.xml"), -16000)
     assert "D♯5" in words(window)
     assert any(word.startswith("pickup") for word in words(window))
-    window.owner.hear([NoteOn(1.0, 2, 62, 80, "D", 0, 1, slurred=True)])
+    window.presenter.hear([NoteOn(1.0, 2, 62, 80, "D", 0, 1, slurred=True)])
     assert "slurred" in words(window)
 
 
 def test_the_page_zooms_takes_a_selection_and_offers_fingers(window, tmp_path):
-    window.owner.choose(Choice.VIEW, "practice")
-    window.owner.open(piece_of(study(tmp_path, *[BAR] * 60), Config()))
+    window.presenter.prefer(view="practice")
+    window.presenter.open(piece_of(study(tmp_path, *[BAR] * 60), Config()))
     view, counts = window.practice.score_view, []
-    for zoom in ("160", "100"):
-        window.owner.choose(Choice.ZOOM, zoom)
+    for zoom in (160, 100):
+        window.presenter.prefer(zoom=zoom)
         words(window)
         counts.append(len(view.bar_boxes))
     assert counts[0] < 0.6 * counts[1]
@@ -208,13 +205,13 @@ def test_the_page_zooms_takes_a_selection_and_offers_fingers(window, tmp_path):
 
 
 def test_the_tuner_says_which_way_to_turn(window):
-    window.owner.choose(Choice.VIEW, "tune")
-    window.take(Tuned(442.0, (Reading(0, -200.0), Reading(1, 1.0))))
+    window.presenter.prefer(view="tune")
+    window.take(TunerReadings(442.0, (Reading(0, -200.0), Reading(1, 1.0))))
     assert {"tune up", "−200 cents: use the peg", "in tune"} <= set(words(window))
 
 
 def test_calibration_shows_where_the_note_lies(window):
-    window.owner.change(replace(window.owner.state, prompt=Prompt("Play E4", "", (1, 2, 1))))
+    window.presenter.show(prompt=CalibrationPrompt("Play E4", "", (1, 2, 1)))
     assert [spot[:3] for spot in window.calibration.findChild(Fingerboard).showing()] == [("D", 2, 1)]
     (button,) = [each for each in window.findChildren(QPushButton) if each.text() == "Next string" and each.isVisible()]
     button.click()
@@ -226,7 +223,7 @@ def test_a_tied_head_belongs_to_the_note_that_it_lengthens(window, tmp_path):
     for kind in ("start", "stop"):
         text = text.replace("</duration><type>", f'</duration><tie type="{kind}"/><type>', 1)
     (tmp_path / "a.xml").write_text(text)
-    window.owner.choose(Choice.VIEW, "practice")
+    window.presenter.prefer(view="practice")
     perform(window, [71, 72], rtviolin.load_score(tmp_path / "a.xml"))
     words(window)
     assert sorted(index for _, index in window.practice.score_view.note_boxes) == [0, 0, 1, 2]

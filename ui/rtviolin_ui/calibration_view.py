@@ -4,9 +4,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from rtviolin.messages.requests import Calibrate, NextString
+from rtviolin.messages.state import CalibrationPrompt
 from rtviolin_ui.fingerboard import Fingerboard
 from rtviolin_ui.menus import Ask
-from rtviolin_ui.messages import Calibrate, NextString, Prompt
 from rtviolin_ui.painting import button, label, stack
 from rtviolin_ui.readouts import Needle
 from rtviolin_ui.state import State
@@ -25,7 +26,7 @@ class CalibrationView(QWidget):
         layout = QVBoxLayout(self)
         layout.addWidget(stack((self._text, 22), (self._detail, 22), (self._board, 56), (buttons, 0), margin=12))
 
-    def show_prompt(self, prompt: Prompt) -> None:
+    def show_prompt(self, prompt: CalibrationPrompt) -> None:
         self._text.setText(prompt.text)
         self._detail.setText(prompt.detail)
         self._stop.setText("Stop" if prompt.target else "Close")

@@ -6,8 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QLabel, QPlainTextEdit, QPushButton, QVBoxLayout, QWidget
 
+from rtviolin.messages.news import CheckProgress
+from rtviolin.messages.requests import CheckSetup
 from rtviolin_ui.menus import Ask
-from rtviolin_ui.messages import Check, Checked
 
 
 class CheckPanel(QDialog):
@@ -21,7 +22,7 @@ class CheckPanel(QDialog):
         self._copy, again = QPushButton("Copy for a bug report"), QPushButton("Check again")
         self._copy.clicked.connect(lambda: QGuiApplication.clipboard().setText(self.report.toPlainText()))
         again.clicked.connect(self.start)
-        self.rejected.connect(partial(ask, Check(False)))
+        self.rejected.connect(partial(ask, CheckSetup(False)))
         column, row = QVBoxLayout(self), QHBoxLayout()
         for widget in (self.prompt, self.report):
             column.addWidget(widget)
@@ -31,11 +32,11 @@ class CheckPanel(QDialog):
         self.resize(820, 560)
 
     def start(self) -> None:
-        self.take(Checked(""))
+        self.take(CheckProgress(""))
         self.show()
-        self._ask(Check(True))
+        self._ask(CheckSetup(True))
 
-    def take(self, checked: Checked) -> None:
+    def take(self, checked: CheckProgress) -> None:
         self.prompt.setText(checked.prompt)
         self.report.setPlainText(checked.report)
         self._copy.setEnabled(bool(checked.report))

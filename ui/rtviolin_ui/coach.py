@@ -46,7 +46,7 @@ class Coach(Painted):
 
     def _timing(self) -> tuple[str, bool] | None:
         """The words, and whether all is well."""
-        marks, room = self.state.timed_marks, self.state.run.choices.standard.strictness.beat_seconds
+        marks, room = self.state.timed_marks, self.state.run.preferences.standard.strictness.beat_seconds
         if len(marks) < _LEAST_TIMED_NOTES:
             return None
         if not marks[-1].with_metronome:

@@ -1,14 +1,28 @@
 """How the violin plays an instrument, and a meter of what goes out to it."""
 
-from functools import partial
+from collections.abc import Callable
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QHBoxLayout, QPushButton, QSpinBox, QWidget
 
+from rtviolin.messages.preferences import Preferences
+from rtviolin.messages.requests import (
+    Panic,
+    PlayTestNote,
+    Request,
+    SendMidiSetup,
+    SetBendRange,
+    SetCaution,
+    SetGate,
+    SetMidiMode,
+    SetSensitivity,
+    SetSnap,
+    SetTransposition,
+)
 from rtviolin_ui import theme
 from rtviolin_ui.menus import Ask
-from rtviolin_ui.messages import Choice, Choices, Choose, Panic, PlayTestNote, SendMidiSetup
 from rtviolin_ui.painting import Painted
 from rtviolin_ui.state import State
 
@@ -38,23 +52,27 @@ class Meter(Painted):
         self.write(painter, self.box(0.04, 0.83, 0.92, 0.07), count, theme.DIM, bold=False)
 
 
-class Number(QSpinBox):
-    """With `unset`, the lowest value stands for no value. `scale` is what the choice's 1 is shown as."""
+class NumberBox(QSpinBox):
+    """With `unset`, the lowest value stands for None. `scale` is what the preference's 1 is shown as."""
 
-    def __init__(self, within: tuple[int, int], unit: str, usual: int, unset: str = "", scale: int = 1) -> None:
+    def __init__(
+        self, request: Callable[[Any], Request], within: tuple[int, int], unit: str, unset: str = "", scale: int = 1
+    ) -> None:
         super().__init__(minimum=within[0], maximum=within[1], suffix=unit)
+        self._request = request
+        self._scale = scale
         self.setSpecialValueText(unset)
-        self._usual, self._scale = usual, scale
         self.setKeyboardTracking(False)
         self.setButtonSymbols(QSpinBox.ButtonSymbols.PlusMinus)
 
-    def chosen(self) -> str:
-        is_unset = self.specialValueText() and self.value() == self.minimum()
-        return "" if is_unset else f"{self.value() / self._scale:g}"
+    def request(self) -> Request:
+        if self.specialValueText() and self.value() == self.minimum():
+            return self._request(None)
+        return self._request(self.value() if self._scale == 1 else self.value() / self._scale)
 
-    def show_chosen(self, value: str) -> None:
+    def show_chosen(self, value: float | None) -> None:
         self.blockSignals(True)
-        self.setValue(round(float(value) * self._scale) if value else self._usual)
+        self.setValue(self.minimum() if value is None else round(value * self._scale))
         self.blockSignals(False)
 
 
@@ -62,44 +80,45 @@ class MidiPanel(QDialog):
     def __init__(self, window: QWidget, state: State, ask: Ask) -> None:
         super().__init__(window)
         self.setWindowTitle("MIDI")
-        self._ask, self._shown, form = ask, Choices(), QFormLayout(self)
-        self.mode, self.snap = QComboBox(), QCheckBox("Snap bends to semitones")
-        self.numbers = {
-            Choice.BEND: Number((0, 96), " semitones", 0, "The mode's own: 2, or 48 in MPE"),
-            Choice.TRANSPOSE: Number((-36, 36), " semitones", 0),
-            Choice.CAUTION: Number((0, 100), " %", 50, scale=100),
-            Choice.SENSITIVITY: Number((-12, 48), " dB", 0),
-            Choice.GATE: Number((-71, 0), " dB", -71, "Off"),
+        self._ask = ask
+        self._shown = Preferences()
+        self.mode = QComboBox()
+        self.snap = QCheckBox("Snap bends to semitones")
+        self.numbers = {  # by the field of Preferences that each shows
+            "bend_semitones": NumberBox(SetBendRange, (0, 96), " semitones", "The mode's own: 2, or 48 in MPE"),
+            "transpose_semitones": NumberBox(SetTransposition, (-36, 36), " semitones"),
+            "caution": NumberBox(SetCaution, (0, 100), " %", scale=100),
+            "sensitivity_db": NumberBox(SetSensitivity, (-12, 48), " dB"),
+            "gate_db": NumberBox(SetGate, (-71, 0), " dB", "Off"),
         }
-        self.numbers[Choice.CAUTION].setSingleStep(5)
+        self.numbers["caution"].setSingleStep(5)
         for value, text in _MODES.items():
             self.mode.addItem(text, value)
+        form = QFormLayout(self)
         form.addRow("Mode", self.mode)
-        form.addRow("Bend range", self.numbers[Choice.BEND])
+        form.addRow("Bend range", self.numbers["bend_semitones"])
         form.addRow("", self.snap)
-        form.addRow("Transposition", self.numbers[Choice.TRANSPOSE])
-        form.addRow("Caution: fewer false notes, later", self.numbers[Choice.CAUTION])
-        form.addRow("Sensitivity: higher velocities", self.numbers[Choice.SENSITIVITY])
-        form.addRow("Gate: softer notes are not sent", self.numbers[Choice.GATE])
-        self.mode.activated.connect(lambda _: ask(Choose(Choice.MIDI_MODE, self.mode.currentData())))
-        self.snap.clicked.connect(lambda is_on: ask(Choose(Choice.SNAP, "on" * is_on)))
-        for choice, number in self.numbers.items():
-            number.show_chosen("")
-            number.valueChanged.connect(partial(self._choose, choice))
+        form.addRow("Transposition", self.numbers["transpose_semitones"])
+        form.addRow("Caution: fewer false notes, later", self.numbers["caution"])
+        form.addRow("Sensitivity: higher velocities", self.numbers["sensitivity_db"])
+        form.addRow("Gate: softer notes are not sent", self.numbers["gate_db"])
+        self.mode.activated.connect(lambda _: ask(SetMidiMode(self.mode.currentData())))
+        self.snap.clicked.connect(lambda is_on: ask(SetSnap(is_on)))
+        for name, number in self.numbers.items():
+            number.show_chosen(getattr(self._shown, name))
+            number.valueChanged.connect(lambda _, number=number: ask(number.request()))
         form.addRow(self._buttons())
         form.addRow(meter := Meter(state))
         meter.setMinimumSize(520, 150)
 
-    def show_choices(self, choices: Choices) -> None:
-        before, self._shown = self._shown, choices
-        self.mode.setCurrentIndex(max(0, self.mode.findData(choices[Choice.MIDI_MODE])))
-        self.snap.setChecked(bool(choices[Choice.SNAP]))
-        for choice, number in self.numbers.items():
-            if choices[choice] != before[choice] and not number.hasFocus():  # a held arrow runs ahead of the answers
-                number.show_chosen(choices[choice])
-
-    def _choose(self, choice: Choice, _: int) -> None:
-        self._ask(Choose(choice, self.numbers[choice].chosen()))
+    def show_preferences(self, preferences: Preferences) -> None:
+        before, self._shown = self._shown, preferences
+        self.mode.setCurrentIndex(self.mode.findData(preferences.midi_mode))
+        self.snap.setChecked(preferences.snap)
+        for name, number in self.numbers.items():
+            value = getattr(preferences, name)
+            if value != getattr(before, name) and not number.hasFocus():  # a held arrow runs ahead of the answers
+                number.show_chosen(value)
 
     def _buttons(self) -> QHBoxLayout:
         row = QHBoxLayout()

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
+from rtviolin.messages.requests import ChooseLevel, ChoosePart, GoToBar, OpenScore, SaveFingering
+from rtviolin.messages.state import RunState
 from rtviolin_engine.score import Score
 from rtviolin_ui.menus import Ask, ChoiceMenu, plain
-from rtviolin_ui.messages import Choice, Choose, GoToBar, RunState, SaveFingering
 
 _SCORES = "Scores (*.musicxml *.mxl *.xml *.mscz *.mscx *.abc *.mid *.midi *.rmi);;All files (*)"
-_LEVELS = {"": "From the piece", "first": "First position", "third": "Up to third position", "advanced": "Advanced"}
+_LEVELS = {"auto": "From the piece", "first": "First position", "third": "Up to third position", "advanced": "Advanced"}
 
 
 class PieceMenu(QMenu):
@@ -18,32 +19,33 @@ class PieceMenu(QMenu):
         super().__init__("Piece", parent)
         self._ask, self._path, self._recent_scores = ask, "", tuple[str, ...]()
         self.addAction("Open…", self._browse)
-        self._recent = ChoiceMenu(self, "Recent", Choice.SCORE, ask, {})
+        self._recent = ChoiceMenu(self, "Recent", OpenScore, ask, {})
         self.addSeparator()
-        self._parts = ChoiceMenu(self, "Part or tune", Choice.PART, ask, {})
+        self._parts = ChoiceMenu(self, "Part or tune", ChoosePart, ask, {})
         self._movements = self.addMenu("Movement")
-        self._level = ChoiceMenu(self, "Level", Choice.LEVEL, ask, _LEVELS)
+        self._level = ChoiceMenu(self, "Level", ChooseLevel, ask, _LEVELS)
         self.addSeparator()
         self._save = self.addAction("Save with fingerings…", self._save_as)
         self._close = self.addAction("Close", partial(self.open_score, ""))
         self.show_score(None)
 
     def open_score(self, path: str) -> None:
-        self._ask(Choose(Choice.SCORE, path))
+        self._ask(OpenScore(path))
 
     def show_state(self, state: RunState) -> None:
-        self._path = state.choices[Choice.SCORE]
-        self._level.show_chosen(state.choices[Choice.LEVEL])
+        self._path = state.preferences.score
+        self._level.show_chosen(state.preferences.level)
         if state.recent_scores != self._recent_scores:
             self._recent_scores = state.recent_scores
             self._recent.offer({path: Path(path).name for path in state.recent_scores})
         self._recent.setEnabled(bool(state.recent_scores))
 
     def show_score(self, score: Score | None) -> None:
-        """Parts are asked for by number, as two may have one name."""
+        """A part is asked for by name, as a tune's number need not be its place. Namesakes go by number."""
         parts, movements = (score.parts, score.movements) if score else ((), ())
-        self._parts.offer({str(number): name or f"Part {number}" for number, name in enumerate(parts, 1)})
-        self._parts.show_chosen(str(parts.index(score.part) + 1) if score and score.part in parts else "")
+        keys = [name if name and parts.count(name) == 1 else str(number) for number, name in enumerate(parts, 1)]
+        self._parts.offer({key: name or f"Part {key}" for key, name in zip(keys, parts, strict=True)})
+        self._parts.show_chosen(keys[parts.index(score.part)] if score and score.part in parts else "")
         self._parts.menuAction().setVisible(len(parts) > 1)
         self._movements.clear()
         for number, title in enumerate(movements, 1):

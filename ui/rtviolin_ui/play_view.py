@@ -5,13 +5,13 @@ from functools import partial
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
+from rtviolin.messages.requests import GoToBar, LoopBars, SetFinger, SetZoom
 from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STRETCH, STRING, hands_for
 from rtviolin_engine.judging.advice import printed
 from rtviolin_engine.score import Bar
 from rtviolin_ui.coach import Coach
 from rtviolin_ui.engraving import Engraving
 from rtviolin_ui.menus import Ask, plain
-from rtviolin_ui.messages import Choice, Choose, GoToBar, LoopBars, SetFinger
 from rtviolin_ui.painting import Slot, button, label, stack
 from rtviolin_ui.readouts import Needle, NoteReadout, PlaceReadout
 from rtviolin_ui.score_views import ScoreView, Sheet, Shown, view_of
@@ -20,7 +20,8 @@ from rtviolin_ui.trace import PitchTrace
 
 
 def ask_to_zoom(state: State, ask: Ask, steps: int) -> None:
-    ask(Choose(Choice.ZOOM, str(ZOOMS[min(max(ZOOMS.index(round(100 * state.zoom)) + steps, 0), len(ZOOMS) - 1)])))
+    wanted = ZOOMS.index(round(100 * state.zoom)) + steps
+    ask(SetZoom(ZOOMS[min(max(wanted, 0), len(ZOOMS) - 1)]))
 
 
 class PlayView(QWidget):

@@ -67,7 +67,7 @@ class Needle(Readout):
         def at(value: float) -> QPointF:
             return scale.center() + QPointF(scale.width() / 2 * min(max(value / _NEEDLE_CENTS, -1), 1), 0)
 
-        note, room = self.state.newest, self.state.run.choices.standard.strictness.room_cents
+        note, room = self.state.newest, self.state.run.preferences.standard.strictness.room_cents
         painter.fillRect(around(at(0), scale.width() * room / _NEEDLE_CENTS, scale.height()), QColor(theme.PANEL))
         for tick in range(-_NEEDLE_CENTS, _NEEDLE_CENTS + 1, 10):
             painter.fillRect(

@@ -8,13 +8,13 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QMouseEvent
 from PySide6.QtWidgets import QFileDialog, QFrame, QListWidget, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
+from rtviolin.messages.requests import LoopBars, OpenTake, PlayTake, SaveReview
 from rtviolin_engine.judging.advice import MOST_ADVICE, Advice, printed
 from rtviolin_engine.judging.marks import Board, Mark
 from rtviolin_engine.judging.review import by_note
 from rtviolin_ui import theme
 from rtviolin_ui.engraving import Engraving
 from rtviolin_ui.menus import Ask
-from rtviolin_ui.messages import LoopBars, OpenTake, PlayTake, SaveReview
 from rtviolin_ui.painting import Slot, button, label, stack
 from rtviolin_ui.play_view import ask_to_zoom
 from rtviolin_ui.review_charts import Days, Timeline

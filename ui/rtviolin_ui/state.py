@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from rtviolin.messages.news import FingeredPiece, MetronomeBeat, MidiSent, NewMarks, TakeReview, TunerReadings
+from rtviolin.messages.state import RunState
 from rtviolin_engine.events import Event, Expression, Fingering, Match, NoteOff, NoteOn, Place, Suggestion, Technique
 from rtviolin_engine.judging.advice import printed
 from rtviolin_engine.judging.intonation import InTune, in_tune
@@ -16,7 +18,6 @@ from rtviolin_engine.pitch import note_name, to_pitch
 from rtviolin_engine.played import stroke_name
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.status import Status
-from rtviolin_ui.messages import Beat, Choice, Marked, MidiSent, Piece, Reviewed, RunState, Tuned
 
 TRACE_SECONDS = 8.0
 ZOOMS = (60, 80, 100, 125, 160, 200)  # in percent
@@ -50,14 +51,14 @@ class ShownNote:
 
 class State:
     def __init__(self) -> None:
-        self.run, self.status, self.board, self.reviewed = RunState(), Status(), Board(), Reviewed()
-        self.piece, self.tuned = Piece(None, EngineSettings()), Tuned(440.0, ())
-        self.beat, self.beat_since = Beat(0, False), 0.0
+        self.run, self.status, self.board, self.reviewed = RunState(), Status(), Board(), TakeReview()
+        self.piece, self.tuned = FingeredPiece(None, EngineSettings()), TunerReadings(440.0, ())
+        self.beat, self.beat_since = MetronomeBeat(0, False), 0.0
         self.playing_seconds, self.midi_sent = 0.0, MidiSent()
         self.recent_marks: dict[int, Mark] = {}
         self.start_over(self.piece)
 
-    def start_over(self, piece: Piece) -> None:
+    def start_over(self, piece: FingeredPiece) -> None:
         self.piece, self.instrument, self.now = piece, piece.settings.instrument, 0.0
         self.notes: dict[int, ShownNote] = {}
         self.place: Place | None = None
@@ -70,7 +71,8 @@ class State:
 
     @property
     def zoom(self) -> float:
-        return next((zoom for zoom in ZOOMS if str(zoom) == self.run.choices[Choice.ZOOM]), 100) / 100
+        zoom = self.run.preferences.zoom
+        return (zoom if zoom in ZOOMS else 100) / 100
 
     @property
     def tonic(self) -> int | None:
@@ -80,7 +82,7 @@ class State:
     @property
     def tuning(self) -> tuple[str, str]:
         """The temperament and the key of the trace's grid."""
-        standard = self.run.choices.standard
+        standard = self.run.preferences.standard
         tonic = self.tonic if standard.tonic is None else standard.tonic
         return standard.temperament or "Equal", "D" if tonic is None else KEYS[tonic]
 
@@ -107,7 +109,7 @@ class State:
         return next((note.fingered_pitch or pitch for note in notes[here : here + 8] if note.pitch == pitch), pitch)
 
     def in_tune(self, note: ShownNote) -> InTune:
-        return in_tune(note.pitch, self.tonic, self.run.choices.standard)
+        return in_tune(note.pitch, self.tonic, self.run.preferences.standard)
 
     def cents_off(self, note: ShownNote) -> float:
         return fmean([cents for _, cents in list(note.curve)[-_NEEDLE_POINTS:]] or [0.0]) - self.in_tune(note).aim
@@ -116,7 +118,7 @@ class State:
         allowed = self.in_tune(note)
         return allowed.verdict(self.cents_off(note) + allowed.aim)
 
-    def mark(self, marked: Marked) -> None:
+    def mark(self, marked: NewMarks) -> None:
         if marked.afresh:
             self.board.clear()
             self.recent_marks = {}
@@ -125,7 +127,7 @@ class State:
             [*(self.recent_marks | {mark.id: mark for mark in marked.marks}).items()][-_KEPT_NOTES:]
         )
 
-    def tick(self, beat: Beat) -> None:
+    def tick(self, beat: MetronomeBeat) -> None:
         self.beat, self.beat_since = beat, time.monotonic()
 
     def show(self, status: Status) -> None:

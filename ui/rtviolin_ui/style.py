@@ -17,7 +17,7 @@ QToolButton::menu-indicator {{ image: none; }}
 QPushButton {{ background: {LINE}; padding: {pixels // 3}px {pixels * 2 // 3}px; border: none; border-radius: 4px; }}
 QToolButton:hover, QMenu::item:selected, #card:hover {{ background: {LINE}; }}
 QToolButton:checked, QPushButton:checked, QAbstractItemView::item:selected {{ background: {FLAT}; color: {TEXT}; }}
-#record:checked {{ background: {WARNING}; }}
+#record:checked, #problems {{ background: {WARNING}; }}
 QPushButton:disabled, QMenu::item:disabled {{ color: {DIM}; }}
 QSpinBox, QComboBox, QLineEdit, QAbstractItemView {{ background: {BACKGROUND}; border: none; }}
 QPlainTextEdit {{ background: {BACKGROUND}; color: {TEXT}; font-size: {pixels}px; border: none; }}

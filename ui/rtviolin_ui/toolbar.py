@@ -6,14 +6,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSpinBox, QToolBar, QToolButton, QWidget
 
+from rtviolin.messages.preferences import View
+from rtviolin.messages.requests import Record, Request, SetDrone, SetMetronome, ShowView
+from rtviolin.messages.state import RunState
 from rtviolin_engine.instrument import Instrument
 from rtviolin_ui import theme
 from rtviolin_ui.menus import Ask
-from rtviolin_ui.messages import Choice, Choose, Record, Request, RunState, SetDrone, SetMetronome
 from rtviolin_ui.piece_menu import PieceMenu
 from rtviolin_ui.settings_menu import SettingsMenu
 
-_VIEWS = {"tune": "Tune", "practice": "Play", "review": "Review", "stage": "Stage"}
+_VIEWS: dict[View, str] = {"tune": "Tune", "practice": "Play", "review": "Review", "stage": "Stage"}
 _DRONE_OCTAVES, _BPM_STEP = 2, 4
 
 
@@ -29,7 +31,7 @@ class Toolbar(QToolBar):
             view: self._add_switch(name, has_engine or view in ("practice", "stage")) for view, name in _VIEWS.items()
         }
         for view, action in self._views.items():
-            action.triggered.connect(lambda _=False, view=view: self._request(Choose(Choice.VIEW, view)))
+            action.triggered.connect(lambda _=False, view=view: self._request(ShowView(view)))
         self._add_gap()
         self._record = self._add_switch("● Record", has_engine)
         self._record.triggered.connect(lambda wanted: self._request(Record(wanted)))
@@ -55,7 +57,7 @@ class Toolbar(QToolBar):
     def show_state(self, state: RunState) -> None:
         self._state = state
         for view, action in self._views.items():
-            action.setChecked(view == (state.choices[Choice.VIEW] or "stage"))
+            action.setChecked(view == state.preferences.view)
         self._record.setChecked(state.is_recording)
         self._record.setText("■ Stop" if state.is_recording else "● Record")
         self._metronome.setChecked(state.metronome.is_on)
@@ -77,7 +79,7 @@ class Toolbar(QToolBar):
             others.addAction(theme.printed_name(pitch), partial(self._ask, SetDrone(pitch)))
 
     def _request(self, request: Request) -> None:
-        self.show_state(self._state)  # the click has moved the switch, but only the session may
+        self.show_state(self._state)  # the click has moved the switch, but only the controller may
         self._ask(request)
 
     def _add_switch(self, text: str, visible: bool) -> QAction:

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
+from rtviolin.messages.news import TunerReadings
 from rtviolin_ui import theme
-from rtviolin_ui.messages import Tuned
 from rtviolin_ui.painting import Painted, around
 from rtviolin_ui.state import State
 
@@ -22,7 +22,7 @@ class TuneView(Painted):
         self._cents: dict[int, float] = {}
 
     def hideEvent(self, event: object) -> None:
-        self._cents, self.state.tuned = {}, Tuned(self.state.tuned.a4_hz, ())
+        self._cents, self.state.tuned = {}, TunerReadings(self.state.tuned.a4_hz, ())
 
     def showing(self) -> tuple[float, set[int], dict[int, float]]:
         for reading in self.state.tuned.readings:

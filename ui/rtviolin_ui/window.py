@@ -6,20 +6,22 @@ from functools import partial
 from typing import assert_never
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent, QShortcut
+from PySide6.QtGui import QAction, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
+from rtviolin.messages import news
+from rtviolin.messages.requests import GoToBar, MakeShortcut, Panic, Record, SetFullScreen, ShowView, Undo
+from rtviolin.messages.state import RunState
 from rtviolin_engine.status import Status
-from rtviolin_ui import messages as news
 from rtviolin_ui.calibration_view import CalibrationView
 from rtviolin_ui.check_panel import CheckPanel
 from rtviolin_ui.engraving import Engraving
 from rtviolin_ui.fingerboard import Fingerboard
-from rtviolin_ui.menus import Ask
-from rtviolin_ui.messages import Choice, Choose, GoToBar, Panic, Record
+from rtviolin_ui.menus import Ask, plain
 from rtviolin_ui.midi_panel import MidiPanel
 from rtviolin_ui.painting import Painted, stack
 from rtviolin_ui.play_view import PlayView, ask_to_zoom
+from rtviolin_ui.problem_banner import ProblemBanner
 from rtviolin_ui.readouts import Needle, NoteReadout, PlaceReadout
 from rtviolin_ui.review_view import ReviewView
 from rtviolin_ui.set_list_menu import SetListMenu
@@ -33,7 +35,7 @@ _NOTICE_SECONDS = 8.0
 _QUIET_SECONDS = 2.0
 
 
-class Window(QMainWindow):
+class MainWindow(QMainWindow):
     """It sends requests through `ask`, and shows the news that it is given. Call `refresh` from a timer."""
 
     def __init__(self, ask: Ask, has_engine: bool = True) -> None:
@@ -56,34 +58,34 @@ class Window(QMainWindow):
             case Status():
                 self._last_heard = time.monotonic()
                 self.state.show(item)
-            case news.Marked():
+            case news.NewMarks():
                 self.state.mark(item)
-            case news.RunState():
+            case RunState():
                 self._show_state(item)
-            case news.Reviewed():
+            case news.TakeReview():
                 self.state.reviewed = item
                 self.review.show_review()
-            case news.Playing(seconds):
+            case news.PlaybackPosition(seconds):
                 self.state.playing_seconds = seconds
-            case news.Beat():
+            case news.MetronomeBeat():
                 self.state.tick(item)
-            case news.Tuned():
+            case news.TunerReadings():
                 self.state.tuned = item
-            case news.Devices():
+            case news.DeviceList():
                 self.toolbar.settings.show_devices(item)
             case news.Notice(text):
                 self.strip.notice, self._notice_until = text, time.monotonic() + _NOTICE_SECONDS
             case news.MidiSent():
                 self.state.midi_sent = item
-            case news.Checked():
+            case news.CheckProgress():
                 self.check_panel.take(item)
             case _:
                 assert_never(item)
 
-    def open(self, piece: news.Piece, musicxml: str | None) -> None:
+    def open(self, piece: news.FingeredPiece, musicxml: str | None) -> None:
         self.state.start_over(piece)
         self.state.board.clear()
-        self.take(news.Reviewed())
+        self.take(news.TakeReview())
         self.setWindowTitle(f"{piece.score.title} – rtviolin" if piece.score else "rtviolin")
         self.toolbar.piece.show_score(piece.score)
         self.toolbar.show_instrument(piece.settings.instrument)
@@ -109,20 +111,23 @@ class Window(QMainWindow):
             self._font_pixels = pixels
             self.setStyleSheet(style_sheet(pixels))
 
-    def _show_state(self, run: news.RunState) -> None:
+    def _show_state(self, run: RunState) -> None:
         before, self.state.run = self.state.run, run
         self.toolbar.show_state(run)
         self.set_list.show_state(run)
-        self.midi_panel.show_choices(run.choices)
+        self.midi_panel.show_preferences(run.preferences)
+        self.problems.show_problems(run.problems)
+        self._undo.setText(f"Undo {plain(run.undo)}\tCtrl+Z")
+        self._undo.setEnabled(bool(run.undo))
         self.practice.show_state()
         self.review.show_state()
         if run.prompt:
             self.calibration.show_prompt(run.prompt)
-        chosen = {"tune": self.tune, "practice": self.practice, "review": self.review}.get(run.choices[Choice.VIEW])
+        chosen = {"tune": self.tune, "practice": self.practice, "review": self.review}.get(run.preferences.view)
         self.views.setCurrentWidget(
             self.compiling if run.compiled_share < 1 else self.calibration if run.prompt else chosen or self.stage
         )
-        if (full := bool(run.choices[Choice.FULL_SCREEN])) != bool(before.choices[Choice.FULL_SCREEN]):
+        if (full := run.is_full_screen) != before.is_full_screen:
             self.toolbar.setVisible(not full)
             others = self.windowState() & ~Qt.WindowState.WindowFullScreen
             self.setWindowState(others | Qt.WindowState.WindowFullScreen if full else others)
@@ -141,30 +146,35 @@ class Window(QMainWindow):
         self.views = QStackedWidget()
         for view in (self.stage, self.tune, self.practice, self.review, self.calibration, self.compiling):
             self.views.addWidget(view)
-        self.setCentralWidget(stack((self.views, 95), (self.strip, 5)))
+        self.problems = ProblemBanner(ask)
+        self.setCentralWidget(stack((self.problems, 0), (self.views, 95), (self.strip, 5)))
         self.addToolBar(self.toolbar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
 
     def _add_panels(self, has_engine: bool) -> None:
         self.midi_panel, self.check_panel = MidiPanel(self, self.state, self._ask), CheckPanel(self, self._ask)
         self.set_list, settings = SetListMenu(self, self._ask), self.toolbar.settings
+        self._undo = QAction(self)
+        self._undo.triggered.connect(lambda: self._ask(Undo()))
         if has_engine:
             settings.addAction("Playing a DAW…", self.midi_panel.show)
             settings.addMenu(self.set_list)
             settings.addAction("Check my setup…", self.check_panel.start)
-            settings.addAction("Put a shortcut on the desktop", partial(self._ask, news.MakeShortcut()))
+            settings.addAction("Put a shortcut on the desktop", partial(self._ask, MakeShortcut()))
             settings.addSeparator()
+            settings.addAction(self._undo)
 
     def _add_keys(self, has_engine: bool) -> None:
         """Those with a label are in the Settings menu too."""
         keys: list[tuple[str, str, Callable[[], None]]] = [
             ("", "V", self._switch_view),
             ("Full screen", "F", self._switch_full_screen),
-            ("", "Esc", partial(self._ask, Choose(Choice.FULL_SCREEN, ""))),
+            ("", "Esc", partial(self._ask, SetFullScreen(False))),
             *(("", key, partial(ask_to_zoom, self.state, self._ask, -1 if key == "-" else 1)) for key in "-+="),
         ]
         if has_engine:
             keys += [("", "R", partial(self._ask, GoToBar())), ("", "Space", self._record_or_listen)]
+            keys += [("", "Ctrl+Z", partial(self._ask, Undo()))]
             keys += [("End all MIDI notes", "P", partial(self._ask, Panic()))]
         for text, key, act in keys:
             QShortcut(key, self).activated.connect(act)
@@ -178,7 +188,7 @@ class Window(QMainWindow):
             self._ask(Record(not self.state.run.is_recording))
 
     def _switch_view(self) -> None:
-        self._ask(Choose(Choice.VIEW, "practice" if self.views.currentWidget() is self.stage else "stage"))
+        self._ask(ShowView("practice" if self.views.currentWidget() is self.stage else "stage"))
 
     def _switch_full_screen(self) -> None:
-        self._ask(Choose(Choice.FULL_SCREEN, "" if self.state.run.choices[Choice.FULL_SCREEN] else "on"))
+        self._ask(SetFullScreen(not self.state.run.is_full_screen))

@@ -1,0 +1,1 @@
+"""Users' work and preferences, in one SQLite file. `database.py` keeps it safe, and each other file is one table."""
