@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import signal
 import socket
 import subprocess
@@ -130,13 +131,14 @@ class OscReceiver:
         self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**22)
         self.socket.bind(("127.0.0.1", 0))
         self.address = "{}:{}".format(*self.socket.getsockname())
-        self.datagrams = []
+        self.datagrams, self.arrivals = [], []
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self):
         with suppress(OSError):
             while True:
                 self.datagrams.append(self.socket.recv(65536))
+                self.arrivals.append(time.monotonic())
 
     def arguments(self, kind):
         address = f"/rtviolin/{kind}"
@@ -167,6 +169,11 @@ class Hand:
 
     def sees(self, words):
         return self.until(f"[word for word in words() if {words!r} in word]")
+
+    def ask(self, *requests):
+        """As the window's menus do."""
+        if requests:
+            self(f"[window._ask(each) for each in __import__('pickle').loads({pickle.dumps(requests)!r})]", waits=False)
 
     def click(self, words):
         self(f"click({words!r})")

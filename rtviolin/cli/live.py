@@ -31,7 +31,7 @@ def live(
     ] = None,
 ) -> None:
     """Listen to the violin. Ctrl-C stops."""
-    from rtviolin.formats.files import refuse_overwriting
+    from rtviolin.formats.files import readable, refuse_overwriting
     from rtviolin.formats.takes import ScoreFile, piece_id
     from rtviolin.live.configuring import preferences_in, unusual_in
     from rtviolin.live.engines import LoadedScore
@@ -55,7 +55,7 @@ def live(
     if score:
         named |= {"score": str(score.absolute()), "part": part or "", "view": "stage" if set_list else "practice"}
     if profile:
-        named["violin"] = profile.stem.encode(errors="replace").decode()
+        named["violin"] = readable(profile.stem)
     pieces = tuple(str(path.absolute()) for path in set_list or ())
     given = LiveOptions(settings, named, loaded, options.profile_from(profile), pieces, record, from_bar, movement)
     run_live(given, wants_window=not no_display)

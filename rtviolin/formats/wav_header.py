@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import soundfile
 
-from rtviolin.formats.files import PathLike
+from rtviolin.formats.files import PathLike, native
 
 _RIFF_SIZE_AT = 4
 _LARGEST_SIZE = 2**32 - 1
@@ -25,7 +25,7 @@ def open_sound(path: PathLike) -> Iterator[soundfile.SoundFile]:
         with _PatchedFile(path, sizes) as patched, soundfile.SoundFile(patched) as file:
             yield file
     else:
-        with soundfile.SoundFile(path if os.name == "nt" else os.fsencode(path)) as file:
+        with soundfile.SoundFile(native(path)) as file:
             yield file
 
 

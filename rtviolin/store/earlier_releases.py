@@ -14,7 +14,7 @@ from pathlib import Path
 from urllib.parse import unquote
 from uuid import uuid4
 
-from rtviolin.formats.files import decode_text
+from rtviolin.formats.files import decode_text, readable
 from rtviolin.formats.profiles import profile_from_text
 from rtviolin.messages.preferences import Preferences
 from rtviolin.store.database import Store, set_aside
@@ -104,7 +104,7 @@ def _import_profile(store: Store, path: Path, data: bytes) -> None:
         saved = SavedProfile(uuid4().hex, profile_from_text(decode_text(data), path))
     except Error:
         return _name_damaged(store, path, "Restore it from a backup, or calibrate that violin again.")
-    instrument, name = (_unquoted(each) for each in (path.parent.name.removesuffix("s"), path.stem))
+    instrument, name = (readable(unquote(each)) for each in (path.parent.name.removesuffix("s"), path.stem))
     violin = ViolinKey.of(instrument, saved.profile.open_pitches, name)
 
     def change(database: sqlite3.Connection) -> None:
@@ -113,10 +113,6 @@ def _import_profile(store: Store, path: Path, data: bytes) -> None:
             _note_import(database, source, digest)
 
     store.write(change)
-
-
-def _unquoted(file_name: str) -> str:
-    return unquote(file_name).encode(errors="replace").decode()
 
 
 def _note_import(database: sqlite3.Connection, source: str, content: object) -> None:

@@ -7,14 +7,14 @@ import pytest
 
 from benchmarks.rig import RATE_HZ, wait_until
 from rtviolin.live.configuring import configured, unusual_in
+from rtviolin.live.features.set_list import SetListPlace
+from rtviolin.live.opening import LiveOptions, first_preferences
 from rtviolin.messages.preferences import Preferences
 from rtviolin.messages.state import SetListEntry
-from rtviolin.live.features.set_list import SetListPlace
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
 from tests.helpers import SCALE, hanging_notes, melody, musicxml
 from tests.live.playing import note_ons, play, remember, remembered
-from rtviolin.live.opening import LiveOptions, first_preferences
 
 ENDLESS_NOTE = np.tile(melody([71], 5, RATE_HZ, vibrato_cents=20)[RATE_HZ : 3 * RATE_HZ], 60)
 
@@ -147,7 +147,14 @@ def test_a_piece_may_come_twice_and_one_that_will_not_open_is_stepped_past():
 
 @pytest.mark.parametrize(
     "chosen",
-    [{"midi_mode": "mpe"}, {"bend_semitones": 12}, {"snap": True}, {"gate_db": -40}, {"sensitivity_db": 9}, {"a4": 415}],
+    [
+        {"midi_mode": "mpe"},
+        {"bend_semitones": 12},
+        {"snap": True},
+        {"gate_db": -40},
+        {"sensitivity_db": 9},
+        {"a4": 415},
+    ],
 )
 def test_a_preference_comes_back_from_the_config_that_it_made(chosen):
     config = configured(Config(), Preferences(**chosen))

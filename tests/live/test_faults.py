@@ -18,9 +18,8 @@ from benchmarks.rig import RATE_HZ, free_udp_port, wait_until
 from rtviolin.devices.osc_input import parse
 from rtviolin.formats.takes import read_events
 from rtviolin.live.osc_control import requests_for
+from rtviolin.messages.requests import GoToBar, Panic
 from rtviolin.outputs.osc import osc_message
-from rtviolin.messages.requests import GoToBar
-from rtviolin.messages.requests import Panic
 from tests.helpers import SCALE, command, hanging_notes, melody, pitches_in, write_midi
 from tests.live.playing import LONG_NOTE, assert_same_clock, note_ons, play, plays_on
 from tests.mutation import mutations

@@ -10,12 +10,12 @@ import pytest
 import soundfile
 
 import rtviolin
-from benchmarks.rig import RATE_HZ, wait_until
+from benchmarks.rig import RATE_HZ
 from rtviolin.formats.takes import piece_id, takes_in
-from tests.helpers import hear, melody, musicxml, of_type, pitches_in
-from tests.live.playing import opened_store, play, remember, study
 from rtviolin.store.fingers import FingerTable
 from rtviolin.store.preferences import PreferenceTable
+from tests.helpers import hear, melody, musicxml, of_type, pitches_in
+from tests.live.playing import opened_store, play, remember, study
 
 BAR = [62, 65, 71, 72]
 

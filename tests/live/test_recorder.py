@@ -5,15 +5,12 @@ import numpy as np
 import pytest
 import soundfile
 
-from rtviolin.formats.takes import ScoreFile, read_events, takes_in
+from rtviolin.formats.takes import ScoreFile, read_events, take_of, takes_in
 from rtviolin.live.recorder import TakeDetails, TakeWriter
-from rtviolin.messages.audio import BeatTime, TakeBegins
-from rtviolin_engine.status import Status
-from rtviolin.formats.takes import take_of
-from rtviolin_engine.events import Expression
-from rtviolin_engine.events import Fingering, NoteOn
+from rtviolin.messages.audio import BeatTime, Samples, TakeBegins
 from rtviolin.messages.news import Heard
-from rtviolin.messages.audio import Samples
+from rtviolin_engine.events import Expression, Fingering, NoteOn
+from rtviolin_engine.status import Status
 from tests.helpers import command, csv_rows, melody, musicxml
 
 RATE_HZ = 32000

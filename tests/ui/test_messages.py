@@ -5,8 +5,8 @@ from typing import get_args, get_origin, get_type_hints
 
 import rtviolin
 from rtviolin import tune
-from rtviolin.settings import Config
 from rtviolin.messages import audio, news, requests
+from rtviolin.settings import Config
 
 
 def kinds_within(kind, found):

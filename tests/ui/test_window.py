@@ -1,7 +1,6 @@
 """The real window under Xvfb, fed by the real engine."""
 
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +12,18 @@ import rtviolin
 from benchmarks.display import SameProcess
 from benchmarks.rig import Rig
 from rtviolin.live.presenter import Presenter
-from rtviolin.messages.requests import ChooseInput, SetFullScreen, ShowView
+from rtviolin.messages.news import DeviceList, FingeredPiece, TunerReadings
+from rtviolin.messages.requests import (
+    ChooseInput,
+    GoToBar,
+    LoopBars,
+    NextString,
+    Panic,
+    SetFinger,
+    SetFullScreen,
+    ShowView,
+)
+from rtviolin.messages.state import CalibrationPrompt, RunState
 from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
 from rtviolin_engine.events import Fingering, NoteOn
@@ -24,16 +34,6 @@ from rtviolin_engine.status import Status
 from rtviolin_engine.tuner import Reading
 from rtviolin_ui import theme
 from rtviolin_ui.fingerboard import Fingerboard
-from rtviolin.messages.news import DeviceList
-from rtviolin.messages.requests import GoToBar
-from rtviolin.messages.requests import LoopBars
-from rtviolin.messages.requests import NextString
-from rtviolin.messages.requests import Panic
-from rtviolin.messages.news import FingeredPiece
-from rtviolin.messages.state import CalibrationPrompt
-from rtviolin.messages.state import RunState
-from rtviolin.messages.requests import SetFinger
-from rtviolin.messages.news import TunerReadings
 from rtviolin_ui.notation import SVG, Notation
 from rtviolin_ui.painting import Painted
 from rtviolin_ui.window import MainWindow

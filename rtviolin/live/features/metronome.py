@@ -55,7 +55,7 @@ class Metronome(RunFeature):
         self._clock_leads.clear()
 
     def tick(self) -> None:
-        now = time.monotonic()
+        now = time.perf_counter()  # the loudspeaker's clock
         # Samples reach the engine in bursts. Just after one, its clock is least behind.
         self._clock_leads.append(self.run.loop.seconds - now)
         if (sounded := self._loudspeaker.sounded) and (pulse := sounded.sounds.pulse):

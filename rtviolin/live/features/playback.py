@@ -47,7 +47,7 @@ class Playback(RunFeature):
         self._stop()
 
     def tick(self) -> None:
-        now, replay = time.monotonic(), self._loudspeaker.sounds.replay
+        now, replay = time.perf_counter(), self._loudspeaker.sounds.replay
         if replay:
             self._deaf_until = now + _RINGING_SECONDS
         if self._is_deaf != (now < self._deaf_until):

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from rtviolin.formats.files import readable
 from rtviolin.formats.profiles import load_profile
 from rtviolin.live.announcements import Calibrated, Undoable
 from rtviolin.live.background import in_background
@@ -142,7 +143,7 @@ class Violins(RunFeature):
 
 
 def _as_name(text: str) -> str:
-    return text.encode(errors="replace").decode().strip()[:_MOST_LETTERS].strip() or Preferences.violin
+    return readable(text).strip()[:_MOST_LETTERS].strip() or Preferences.violin
 
 
 def _unused(name: str, taken: list[str]) -> str:
