@@ -84,7 +84,7 @@ def frames_in(receiver):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--rounds", type=int, default=5)
     rounds = parser.parse_args().rounds
     pitches = np.cumsum(np.random.default_rng(0).choice([2, 3, 4, 5], 200)) % 24 + 60
     phrase = synthesise([Tone(0.15 * i, 0.13, pitch) for i, pitch in enumerate(pitches)], RATE_HZ)

@@ -34,8 +34,8 @@ def live(
     from rtviolin.formats.files import readable, refuse_overwriting
     from rtviolin.formats.takes import ScoreFile, piece_id
     from rtviolin.live.configuring import preferences_in, unusual_in
-    from rtviolin.live.engines import LoadedScore
     from rtviolin.live.opening import LiveOptions
+    from rtviolin.live.score_loader import LoadedScore
     from rtviolin.live.start import run_live
 
     settings = options.settings_from(config, a4, midi_mode, plugins, instrument, level)

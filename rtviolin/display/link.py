@@ -9,6 +9,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from rtviolin.devices.helper import Helper, Keeper
+from rtviolin.devices.large_messages import send_large
+from rtviolin.devices.right_of_way import give_way
 from rtviolin.messages.news import News
 from rtviolin.messages.requests import Quit, ReopenWindow, Request
 from rtviolin_engine.errors import Error
@@ -53,11 +55,12 @@ class WindowLink:
         self._news.put(None)
 
     def _serve(self, has_engine: bool, engraves: bool) -> None:
+        give_way()
         with suppress(Error, OSError, TypeError):  # `_listen` reports a window that has died
             helper = self._keeper.start(_serve_window, has_engine, engraves)
             threading.Thread(target=self._listen, args=(helper,), name="from the window", daemon=True).start()
             while (news := self._news.get()) is not None:
-                helper.connection.send(news)
+                send_large(helper.connection, news)
 
     def _listen(self, helper: Helper) -> None:
         with suppress(EOFError, OSError, TypeError):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rtviolin.api import SteeredEngine
+from rtviolin.devices import right_of_way
 from rtviolin.devices.capture import Capture
 from rtviolin.live.status_meter import StatusMeter
 from rtviolin.messages.audio import InputIsBack, InputLost, Overrun, Samples, Silence
@@ -68,6 +69,7 @@ class AudioLoop:
         self._outputs = outputs
         self._settings = settings
         self._was_lost = False
+        self._has_sent = False
         self._next_status = 0.0
         self._thread = threading.Thread(target=self._run, name=THREAD_NAME, daemon=True)
 
@@ -82,6 +84,7 @@ class AudioLoop:
 
     def send(self, events: Sequence[Event]) -> None:
         if events:
+            self._has_sent = True
             self._broadcast(Heard(tuple(events)))
 
     def say(self, text: str) -> None:
@@ -100,14 +103,18 @@ class AudioLoop:
             if self.capture:
                 self.capture.read()  # what came in while the engine was built is not an overrun
             while self._obey_commands():
+                self._has_sent = False
                 if self.capture:
                     self._listen(self.capture)
                 if time.monotonic() >= self._next_status:
                     self._send_status()
+                right_of_way.claim(self._has_sent)  # the outputs' threads have it during this sleep
                 time.sleep(_POLL_SECONDS)
             self.end_notes()
         except BaseException as error:
             self.reports.put(Crash(error))
+        finally:
+            right_of_way.claim(False)
 
     def _obey_commands(self) -> bool:
         """Whether to go on."""
@@ -124,6 +131,7 @@ class AudioLoop:
 
     def _listen(self, capture: Capture) -> None:
         lost, block = capture.read()
+        right_of_way.claim(len(block) > 0)
         if capture.is_lost != self._was_lost:
             self._tell_of_the_input(capture)
         elif lost:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, ParamSpec, TypeVar
 
+from rtviolin.devices.right_of_way import give_way
 from rtviolin.store.database import Store
 
 Arguments = ParamSpec("Arguments")
@@ -18,6 +19,7 @@ async def in_background(work: Callable[Arguments, Result], *args: Arguments.args
     future.set_running_or_notify_cancel()
 
     def run() -> None:
+        give_way()
         try:
             future.set_result(work(*args, **kwargs))
         except Exception as error:
@@ -32,7 +34,7 @@ class StoreThread:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._thread = ThreadPoolExecutor(1, "store")
+        self._thread = ThreadPoolExecutor(1, "store", initializer=give_way)
 
     def start(self, work: Callable[..., object], *args: object) -> None:
         """For work that nobody waits for."""

@@ -6,8 +6,6 @@ from typing import Any
 
 from rtviolin.api import SteeredEngine
 from rtviolin.devices.capture import Capture
-from rtviolin.formats.marks import with_finger
-from rtviolin.formats.takes import ScoreFile, piece_id
 from rtviolin.live.announcements import EngineChanged, EngineChanging
 from rtviolin.live.audio_loop import Command
 from rtviolin.live.background import StoreThread, in_background
@@ -16,36 +14,13 @@ from rtviolin.live.configuring import configured
 from rtviolin.live.controller import Controller
 from rtviolin.live.loop_link import LoopLink
 from rtviolin.live.presenter import Presenter
+from rtviolin.live.score_loader import LoadedScore, ScoreLoader
 from rtviolin.messages.news import FingeredPiece
 from rtviolin.report.pages import piece_of
 from rtviolin.settings import Config
-from rtviolin.store.fingers import ChosenFinger, FingerTable
+from rtviolin.store.fingers import FingerTable
 from rtviolin_engine.score import Score
 from rtviolin_engine.strings.profile import Profile
-
-
-@dataclass(frozen=True)
-class LoadedScore:
-    """As its file has it, without the user's fingers."""
-
-    file: ScoreFile | None = None
-    score: Score | None = None
-    piece_id: str = ""
-
-    @staticmethod
-    def read(path: str, part: str) -> "LoadedScore":
-        if not path:
-            return LoadedScore()
-        file = ScoreFile.read(path, part)
-        score = file.load()
-        return LoadedScore(file, score, piece_id(score))
-
-    @property
-    def lasting_part(self) -> str:
-        """Its name where that is clear, as a number moves when the file is edited, and a guess may change."""
-        if self.score and self.score.part and self.score.parts.count(self.score.part) == 1:
-            return self.score.part
-        return self.file.part if self.file else ""
 
 
 @dataclass(frozen=True)
@@ -58,13 +33,9 @@ class EngineSetup:
 
 
 def build_engine(
-    loaded: LoadedScore, fingers: dict[int, ChosenFinger], profile: Profile | None, config: Config, rate_hz: int
+    loaded: LoadedScore, fingered: Score | None, profile: Profile | None, config: Config, rate_hz: int
 ) -> tuple[SteeredEngine, EngineSetup]:
-    score = loaded.score
-    for index, (finger, string) in fingers.items():
-        if score and index < len(score.notes) and string <= len(config.instrument.strings):
-            score = with_finger(score, index, finger, string)
-    return SteeredEngine(rate_hz, score, profile, config), EngineSetup(loaded, piece_of(score, config), config)
+    return SteeredEngine(rate_hz, fingered, profile, config), EngineSetup(loaded, piece_of(fingered, config), config)
 
 
 class Engines:
@@ -81,8 +52,10 @@ class Engines:
         loop: LoopLink,
         presenter: Presenter,
         store: StoreThread,
+        scores: ScoreLoader,
     ) -> None:
         self.current = first
+        self.scores = scores
         self._first_config = first.config
         self._capture = capture
         self._controller = controller
@@ -113,7 +86,8 @@ class Engines:
     ) -> tuple[SteeredEngine, EngineSetup]:
         config = self.config(**chosen)
         fingers = await self._store.call(FingerTable(self._store.store).read, loaded.piece_id)
-        return await in_background(build_engine, loaded, fingers, profile, config, self._capture.device.rate_hz)
+        fingered = await in_background(self.scores.with_fingers, loaded.score, fingers, len(config.instrument.strings))
+        return await in_background(build_engine, loaded, fingered, profile, config, self._capture.device.rate_hz)
 
     async def _change_over(self, commands: list[Command], setup: EngineSetup, chosen: dict[str, Any]) -> None:
         is_new_piece = setup.loaded.piece_id != self.current.loaded.piece_id

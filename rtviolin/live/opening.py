@@ -12,9 +12,9 @@ from rtviolin.formats.profiles import load_profile
 from rtviolin.live.background import StoreThread
 from rtviolin.live.configuring import configured
 from rtviolin.live.delivery import Outputs
-from rtviolin.live.engines import LoadedScore
 from rtviolin.live.presenter import Presenter
 from rtviolin.live.saying import Problems
+from rtviolin.live.score_loader import LoadedScore
 from rtviolin.messages.preferences import Preferences
 from rtviolin.notices import notify
 from rtviolin.outputs import open_output

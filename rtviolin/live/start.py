@@ -23,6 +23,7 @@ from rtviolin.live.osc_control import ControlListener
 from rtviolin.live.presenter import Presenter
 from rtviolin.live.run import Run
 from rtviolin.live.saying import Problems, notices_in_the_window, notify_terminal
+from rtviolin.live.score_loader import ScoreLoader, with_fingers
 from rtviolin.messages.news import FingeredPiece
 from rtviolin.messages.requests import Quit
 from rtviolin.messages.state import RunState
@@ -66,13 +67,17 @@ def run_live(options: LiveOptions, wants_window: bool) -> None:
         violin = first_violin(options, store.store, presenter.preferences.violin, opener)
         loaded = opener.open_score()
         fingers = FingerTable(store.store).read(loaded.piece_id)
-        engine, setup = build_engine(loaded, fingers, violin.profile, opener.config(), capture.device.rate_hz)
+        fingered = with_fingers(loaded.score, fingers, len(options.config.instrument.strings))
+        engine, setup = build_engine(loaded, fingered, violin.profile, opener.config(), capture.device.rate_hz)
         outputs.post(setup.config)
 
         loop = AudioLoop(capture, engine, outputs.post, setup.config.input)
         link = LoopLink(loop)
         controller = Controller(requests, link)
-        engines = Engines(setup, capture, controller, link, presenter, store)
+        scores = later.enter_context(closing(ScoreLoader()))
+        if has_window or options.set_list:
+            scores.start()
+        engines = Engines(setup, capture, controller, link, presenter, store, scores)
         run = Run(controller, link, engines, presenter, store, outputs, capture)
         violins = Violins(run, violin, last_profile=lambda: loop.engine.learned_profile())
         for feature in all_features(run, options, violins, problems, control):

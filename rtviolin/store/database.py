@@ -148,7 +148,9 @@ class Store:
 
 
 def _connect(path: Path | str) -> sqlite3.Connection:
-    return sqlite3.connect(path, _LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+    database = sqlite3.connect(path, _LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+    database.text_factory = lambda data: data.decode(errors="replace")  # a damaged value must not hide its table
+    return database
 
 
 def _in_transaction(database: sqlite3.Connection, changes: Sequence[Change[Any]]) -> Any:
@@ -176,7 +178,9 @@ def _is_damaged(path: Path) -> bool:
     """A file that is only locked or forbidden is not damaged: that failure is raised."""
     try:
         with closing(_connect(path)) as database:
-            return database.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok"
+            database.execute("BEGIN")  # or another window could migrate it between two of these questions
+            is_whole = database.execute("PRAGMA integrity_check(1)").fetchone()[0] == "ok"
+            return not (is_whole and schema.has_its_tables(database))
     except UnicodeDecodeError:  # SQLite's complaint quotes the damaged bytes
         return True
     except sqlite3.Error as error:

@@ -60,18 +60,22 @@ def _import_choices(store: Store, path: Path, text: str) -> None:
     choices, is_whole = read_choices(text)
 
     def change(database: sqlite3.Connection) -> None:
-        row = database.execute(_QUERY, (_CHOICES,)).fetchone()
-        before = json.loads(row[0]) if row else {}
+        before = _taken_before(database.execute(_QUERY, (_CHOICES,)).fetchall(), choices)
         for name, value in choices.items():
             if value != before.get(name):
                 _put_choice(database, name, choices, before.get(name, ""))
         _note_import(database, _CHOICES, before | choices)
 
-    known = [json.loads(text) for (text,) in store.read(_QUERY, _CHOICES)]
-    if not choices.items() <= (known[0] if known else {}).items():
+    if not choices.items() <= _taken_before(store.read(_QUERY, _CHOICES), choices).items():
         store.write(change)
     if not is_whole:
         _name_damaged(store, path, "All that could be read from it is kept. Check your fingerings and your set list.")
+
+
+def _taken_before(rows: list[tuple[str]], choices: dict[str, str]) -> dict[str, str]:
+    """If that record is damaged, all counts as taken, so that old choices cannot replace newer work."""
+    taken, is_whole = read_choices(rows[0][0]) if rows else ({}, True)
+    return taken if is_whole else choices
 
 
 def _put_choice(database: sqlite3.Connection, name: str, choices: dict[str, str], before: str) -> None:

@@ -1,6 +1,8 @@
 """The store's tables. Its version is the number of migrations that it has had."""
 
 import sqlite3
+from contextlib import closing
+from itertools import chain
 
 from rtviolin_engine.errors import Error
 
@@ -28,6 +30,21 @@ class LaterVersionError(Error):
 
 def version_of(database: sqlite3.Connection) -> int:
     return database.execute("PRAGMA user_version").fetchone()[0]
+
+
+def has_its_tables(database: sqlite3.Connection) -> bool:
+    """Whether they are those of its version. A later release's cannot be known."""
+    with closing(sqlite3.connect(":memory:")) as model:
+        version = version_of(database)
+        for statement in chain(*MIGRATIONS[: max(version, 0)]):
+            model.execute(statement)
+        return version > len(MIGRATIONS) or _columns_of(database) == _columns_of(model)
+
+
+def _columns_of(database: sqlite3.Connection) -> set[tuple[object, ...]]:
+    query = """SELECT tables.name, columns.* FROM sqlite_master AS tables, pragma_table_info(tables.name) AS columns
+        WHERE tables.type = 'table' AND tables.name NOT LIKE 'sqlite%'"""
+    return set(database.execute(query))
 
 
 def migrate(database: sqlite3.Connection) -> None:

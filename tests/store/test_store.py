@@ -65,6 +65,14 @@ def test_an_emptied_file_never_replaces_the_backup(tmp_path):
     assert "backup" in said[0]
 
 
+def test_a_file_whose_tables_are_not_ours_is_damaged(tmp_path):
+    path = with_a_finger(tmp_path)
+    path.write_bytes(path.read_bytes().replace(b"finger INTEGER", b"fingar INTEGER"))
+    with opened(tmp_path, (said := []).append) as store:
+        assert FingerTable(store).read("piece") == {1: THIRD}
+    assert "set aside" in said[0]
+
+
 @given(st.integers(0, 2**32))
 def test_whichever_bytes_are_damaged_it_opens_and_saves(tmp_path_factory, seed):
     folder, chance = tmp_path_factory.mktemp("store"), random.Random(seed)

@@ -33,7 +33,7 @@ class SettingsMenu(QMenu):
         self._add("Key", "key", requests.SetKey, _KEYS)
         if has_engine:
             self._add("A", "a4", requests.SetA4, _PITCHES).addAction("Other…", self._type_a4)
-            self._violin = ViolinMenu(self, ask)
+            self._violin = ViolinMenu(self, parent, ask)
             self.addSeparator()
             self._add_devices("Microphone", "input", requests.ChooseInput)
             self._add("Channel", "channel", requests.ChooseChannel, _CHANNELS)

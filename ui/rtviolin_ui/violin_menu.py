@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu, QMessageBox
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu, QMessageBox, QWidget
 
 from rtviolin.messages.requests import Calibrate, ChooseViolin, ForgetViolin, OpenProfile, RestoreProfile
 from rtviolin.messages.state import RunState
@@ -11,8 +11,9 @@ from rtviolin_ui.menus import Ask, ChoiceMenu
 
 
 class ViolinMenu(ChoiceMenu):
-    def __init__(self, parent: QMenu, ask: Ask) -> None:
+    def __init__(self, parent: QMenu, toolbar: QWidget, ask: Ask) -> None:
         super().__init__(parent, "Violin", ChooseViolin, ask, {})
+        self._toolbar = toolbar
         self._shown = RunState()
         self.addAction("Another violin…", self._name_violin)
         self.addAction("Calibrate", partial(ask, Calibrate(True)))
@@ -43,7 +44,7 @@ class ViolinMenu(ChoiceMenu):
             self._ask(OpenProfile(path))
 
     def _ask_before_forgetting(self) -> None:
-        box = QMessageBox(self)
+        box = QMessageBox(self._toolbar.window())
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.setWindowTitle("Forget this violin")
         box.setTextFormat(Qt.TextFormat.PlainText)

@@ -6,6 +6,7 @@ from rtviolin.live.features.calibration import Calibration
 from rtviolin.live.features.computer import Computer
 from rtviolin.live.features.drone import Drone
 from rtviolin.live.features.fingers import Fingers
+from rtviolin.live.features.garbage import GarbageCollection
 from rtviolin.live.features.loudspeaker import Loudspeaker
 from rtviolin.live.features.metronome import Metronome
 from rtviolin.live.features.midi import Midi
@@ -37,6 +38,7 @@ def all_features(
     return [
         ViewSettings(run.presenter, problems),
         Monitoring(run, control),
+        GarbageCollection(),
         UndoHistory(run),
         AudioInput(run),
         Midi(run),

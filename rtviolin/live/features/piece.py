@@ -5,14 +5,13 @@ from typing import Any
 from rtviolin.live.announcements import EngineChanged
 from rtviolin.live.background import in_background
 from rtviolin.live.controller import handles
-from rtviolin.live.engines import LoadedScore
 from rtviolin.live.run import Run, RunFeature
 from rtviolin.messages.requests import ChooseLevel, ChoosePart, OpenScore
 from rtviolin.store.preferences import PreferenceTable
 
 
 async def open_score(run: Run, path: str, part: str, **chosen: Any) -> None:
-    loaded = await in_background(LoadedScore.read, path, part)
+    loaded = await in_background(run.engines.scores.read, path, part)
     await run.engines.update(loaded, score=path, part=part, **chosen)
 
 
