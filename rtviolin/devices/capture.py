@@ -1,4 +1,4 @@
-"""The audio input as the worker sees it, with the watchdog that brings it back."""
+"""The audio input as the audio loop sees it, with the watchdog that brings it back."""
 
 import threading
 import time

@@ -47,7 +47,7 @@ class OscListener:
             refused = sum(not self._take(*message) for message in messages) if messages else 1
             self.ignored += refused
             if refused:
-                time.sleep(self._rest_seconds)  # a flood must not take the worker's time
+                time.sleep(self._rest_seconds)  # a flood must not take the audio loop's time
 
 
 def parse(datagram: bytes) -> list[tuple[str, list[Any]]]:

@@ -1,4 +1,4 @@
-"""Samples from the audio callback to the worker, through shared memory, with no lock."""
+"""Samples from the audio callback to the audio loop, through shared memory, with no lock."""
 
 from typing import Any
 

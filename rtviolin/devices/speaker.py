@@ -1,4 +1,4 @@
-"""The loudspeaker as the session sees it. Nothing here waits for it."""
+"""The loudspeaker as the controller sees it. Nothing here waits for it."""
 
 import threading
 from contextlib import suppress
