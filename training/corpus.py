@@ -38,5 +38,9 @@ def joined(weight, bias):
     return np.c_[bias.detach().numpy(), weight.detach().numpy()]
 
 
-def save_model(name, **arrays):
-    np.savez_compressed(MODELS / f"{name}.npz", **arrays)
+def add_output_option(parser):
+    parser.add_argument("--into", type=Path, default=MODELS, help="the folder for the model; by default, the package's")
+
+
+def save_model(folder, name, **arrays):
+    np.savez_compressed(folder / f"{name}.npz", **arrays)

@@ -1,4 +1,4 @@
-"""Clips of what ordinary music has too little of, for the later stages of the note network's training."""
+"""Clips of what ordinary music has too little of."""
 
 from dataclasses import replace
 
@@ -61,7 +61,7 @@ class Drills(ClipMaker):
         make = random.choice([_slides, _octaves, _drones, _long_notes], p=odds)
         notes, kind = lines_of(random, lambda now: make(random, now)), random.random()
         bare = scene == "solo" and kind > (0.6 if make is _slides else 0.93)
-        player = Player(random, self.samples if kind < 0.55 else [], detune, bare=bare)
+        player = Player(random, self.material.samples if kind < 0.55 else [], detune, bare=bare)
         sound = player.play(notes, SECONDS)
         if not bare:
             sound = rooms.through(sound, rooms.body(random, random.uniform(0.2, 0.8)))
@@ -77,8 +77,10 @@ class Drills(ClipMaker):
             for note in phrases.compose(random, SECONDS, random.random() < 0.3)
         ]
         widths = [0, random.uniform(0, 45)]
+        for note in notes:
+            note.off_semitones = detune + random.normal(0, 0.04)
         tones = [
-            Tone(n.start - 0.005, n.end - n.start, n.pitch + detune + random.normal(0, 0.04), random.choice(widths),
+            Tone(n.start - 0.005, n.end - n.start, n.pitch + n.off_semitones, random.choice(widths),
                  n.attack == "slur")
             for n in notes
         ]  # fmt: skip
@@ -94,7 +96,7 @@ class Tones(ClipMaker):
     """Steady tones that are switched on, and high plucks, beside the beeps that they must be told from."""
 
     scenes = (("solo", 0.85), ("beeps", 0.15))
-    neighbours_db = (-120, -110)
+    neighbours_share, cheap_share, dull_share = 0.0, 0.03, 0.0
 
     def _soloist(self, random, scene, detune):
         if scene == "beeps":
@@ -109,7 +111,8 @@ class Tones(ClipMaker):
             notes.append(note := Note(now, now + rooms.log_uniform(random, 0.16, 1.6), int(random.integers(50, 109))))
             ages = np.arange(int((note.end - now) * RATE_HZ)) / RATE_HZ
             vibrato = random.choice([0, 0, random.uniform(0, 0.45)]) * np.sin(random.uniform(27, 50) * ages)
-            hz = to_hz(note.pitch + np.clip(detune + random.normal(0, 0.12), -0.38, 0.38) + vibrato)
+            note.off_semitones = detune + random.normal(0, 0.12)
+            hz = to_hz(note.pitch + note.off_semitones + vibrato)
             phase = (2 * np.pi * np.cumsum(hz) / RATE_HZ).astype(np.float32)
             tone = sum(np.sin(k * phase) / k**slope for k in range(1, partials + 1, stride) if k * hz.max() < 12000)
             sound[int(now * RATE_HZ) :][: len(ages)] = tone * np.minimum(1, np.minimum(ages, ages[::-1]) / ramp_seconds)

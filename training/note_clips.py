@@ -6,105 +6,108 @@ from itertools import pairwise
 import numpy as np
 from scipy.signal import resample_poly
 
-from rtviolin_engine.framing import HOP_SAMPLES, RATE_HZ, Framer
-from rtviolin_engine.notes import features as f
-from rtviolin_engine.notes.spectrum import Spectrum
+from rtviolin_engine.frame import GRID_SEMITONES, NO_HINTS
+from rtviolin_engine.framing import RATE_HZ, Framer
+from rtviolin_engine.notes.features import Features
+from rtviolin_engine.notes.network_input import PLANES, NetworkInput
+from rtviolin_engine.pitch import CONCERT_A_HZ
 from training import rooms
-from training.corpus import numbers, read_at_engine_rate, rows
-from training.note_targets import FRAMES, SECONDS, TIMES, UNKNOWN, add_hints, targets_for
-from training.others import KINDS, Others, neighbours
+from training.note_hints import hints_for
+from training.note_targets import FRAMES, SECONDS, TIMES, UNKNOWN, targets_for
+from training.others import KINDS, neighbours
 from training.phrases import Note, accompany, compose
 from training.players import Player, play_accompaniment
-from training.samples import load_samples, read_sample
+from training.samples import read_sample
 
 LENGTH = int(SECONDS * RATE_HZ)
 COMPANY = ("violin", "speech", "singing", "piano")  # what the network's memory of the room is asked about
 
 
-def load_takes(corpus):
-    """The Bach takes: the only continuous playing that shipped models may learn from."""
-    takes = []
-    for row in rows(corpus / "takes.csv"):
-        if row["group"] == "bach":
-            labels = numbers(corpus / row["notes"])
-            notes = [Note(start, end, int(pitch), doubt_seconds=0.036) for start, end, pitch in labels]
-            for note in notes:
-                together = np.sum((labels[:, 0] < note.start + 0.02) & (labels[:, 1] > note.start + 0.02))
-                note.sure_end = together == 1 and note.end - note.start < 0.4
-                note.doubt_seconds *= 2 if together > 2 or note.end - note.start > 0.35 else 1
-            takes.append((read_at_engine_rate(corpus / row["audio"]), notes))
-    return takes
-
-
 class ClipMaker:
-    scenes = (("solo", 0.39), ("lesson", 0.27), ("accompanied", 0.13), ("no violin", 0.16), ("anything", 0.05))
-    neighbours_db, others_db = (-30, -14), (-17, 1)
-    kind_shares = (0.33, 0.07, 0.43, 0.09, 0.08)  # of the others in a lesson
-    hinted_share, wrong_shares = 0.22, (0.01, 0.04, 0.15)
+    """Ordinary scenes. Its subclasses change the shares, and what the soloist plays."""
 
-    def __init__(self, corpus):
-        self.samples, self.takes, self.others = load_samples(corpus), load_takes(corpus), Others(corpus)
-        self.rooms = rooms.measured(corpus)
-        hard = np.array(
-            [
-                1 + 2 * ("molto" in s.name or s.pitch > 89) + (s.kind == "pluck") * (4 + 10 * (s.pitch > 79))
-                for s in self.samples
-            ]
-        )
-        self._odds = hard / hard.sum()
+    scenes = (("solo", 0.42), ("lesson", 0.23), ("accompanied", 0.12), ("no violin", 0.19), ("anything", 0.04))
+    neighbours_share, neighbours_db, others_db = 0.2, (-30, -14), (-17, 1)
+    kind_shares = (0.35, 0.07, 0.41, 0.09, 0.08)  # of the others in a lesson
+    hinted_share, wrong_shares = 0.25, (0.01, 0.04, 0.15)
+    mistuned_share, cheap_share, dull_share, terraced_share = 0.11, 0.13, 0.09, 0.33
 
-    def make(self, seed):
-        """Planes (frame, plane, semitone), targets (frame, row, pitch) and company (frame, kind), all in bytes."""
-        random = np.random.default_rng(seed)
-        detune = float(np.clip(random.normal(0, 0.11), -0.3, 0.3))
+    def __init__(self, material):
+        self.material = material
+
+    def make(self, random):
+        """Planes (frame, plane, semitone), targets (frame, row, pitch), windows, and company (frame, kind)."""
         scene = random.choice([name for name, _ in self.scenes], p=[share for _, share in self.scenes])
+        sound, notes, band, entries = self.stage(random, scene)
+        is_hinted = bool(band) or random.random() < self.hinted_share
+        for note in notes:
+            _name_by_ear(note, is_hinted)
+        hints = [NO_HINTS] * FRAMES
+        if is_hinted:  # with no violin, a score is open and nobody plays it
+            hints = hints_for(
+                random, notes or compose(random, SECONDS)[: random.choice([1, 99])], band, self.wrong_shares
+            )
+        planes, levels_db = _measure(sound, hints, scene == "anything")
+        company = _company(entries) if scene in ("solo", "lesson", "no violin") else _company({}) | UNKNOWN
+        return planes, *targets_for(notes, levels_db if scene == "solo" else None), company
+
+    def stage(self, random, scene):
+        """The sound, the soloist's notes, the accompaniment's, and when each kind of company came in."""
+        is_mistuned = random.random() < self.mistuned_share
+        detune = random.uniform(-0.5, 0.5) if is_mistuned else float(np.clip(random.normal(0, 0.1), -0.3, 0.3))
         sound, notes, wet_share = self._soloist(random, scene, detune)
         level, band, entries = rooms.rms(sound), [], {"violin": notes[0].start} if notes else {}
+        fader = 1.0
         if scene == "accompanied" and notes:
             band = accompany(random, notes, SECONDS)
-            play = self.others.piano if random.random() < 0.25 else play_accompaniment
+            play = self.material.others.piano if random.random() < 0.25 else play_accompaniment
             if random.random() < 0.92:
                 sound = _mix(sound, play(random, band, SECONDS, detune), level * rooms.gain(random.uniform(-8, 8)))
-        elif scene == "solo" and notes and random.random() < 0.25:
+        elif scene == "solo" and notes and random.random() < self.neighbours_share:
             sound, notes = _with_a_rest(random, sound, notes)
-            far = neighbours(random, self.samples, notes[0].start + 0.3, SECONDS, detune)
-            sound = _mix(
-                sound,
-                rooms.through(far, rooms.room(random, random.uniform(0.3, 1.2), random.uniform(-9, 0))),
-                level * rooms.gain(random.uniform(*self.neighbours_db)),
-            )
+            far = neighbours(random, self.material.samples, notes[0].start + 0.3, SECONDS, detune)
+            far = rooms.through(far, rooms.room(random, random.uniform(0.3, 1.2), random.uniform(-9, 0)))
+            sound = _mix(sound, far, level * rooms.gain(random.uniform(*self.neighbours_db)))
+        elif scene == "solo" and notes and random.random() < self.terraced_share:
+            if random.random() < 0.5:  # the player's own change, which the room's echo covers
+                sound = sound * _terraces(random, notes, 20)
+            else:
+                fader = _terraces(random, notes, 27)
         elif scene in ("lesson", "no violin"):
-            odds = self.kind_shares if notes else [0.22, 0.22, 0.25, 0.19, 0.12]
-            for kind in random.choice(KINDS, 1 + (random.random() < 0.12), replace=False, p=odds):
-                other = self.others.make(random, kind, SECONDS, notes)
-                first = int(random.uniform(0, 4) * RATE_HZ) if notes and random.random() < 0.25 else 0
-                other, entries[kind] = np.pad(other, (first, 0))[:LENGTH], first / RATE_HZ + 0.3
-                sound = _mix(sound, other, (level if notes else 1) * rooms.gain(random.uniform(*self.others_db)))
+            sound = self._add_company(random, sound, notes, entries)
         if random.random() < wet_share * (0.6 if band else 1):
-            sound = rooms.through(sound, rooms.any_room(random, self.rooms))
-        if random.random() < 0.4 + wet_share:
+            sound = rooms.through(sound, rooms.any_room(random, self.material.rooms))
+        sound = (sound * fader).astype(np.float32)
+        if random.random() < self.dull_share:
+            sound = rooms.dull(random, sound)
+        if random.random() < self.cheap_share:
+            sound = rooms.cheap_microphone(random, sound)
+        elif random.random() < 0.4 + wet_share:
             sound = rooms.record(random, sound)
-        planes = features_of(sound)
-        planes[:, f.ANYTHING_PLANE] = 255 * (scene == "anything")
-        if notes and (band or random.random() < self.hinted_share):
-            add_hints(random, planes, notes, band, self.wrong_shares)
-        elif not notes and random.random() < 0.3:  # a score is open, and the player is not playing it
-            add_hints(random, planes, compose(random, 1.5)[:1], [], self.wrong_shares)
-        company = _company(entries) if scene in ("solo", "lesson", "no violin") else _company({}) | UNKNOWN
-        return planes, targets_for(notes), company
+        if random.random() < 0.06:  # the recording begins in the midst of the sound
+            sound, notes, band = _begin_later(random.uniform(0.1, 1.2), sound, notes, band)
+        return sound, notes, band, entries
+
+    def _add_company(self, random, sound, notes, entries):
+        level = rooms.rms(sound) if notes else 1
+        odds = self.kind_shares if notes else [0.22, 0.23, 0.21, 0.2, 0.14]
+        for kind in random.choice(KINDS, 1 + (random.random() < 0.12), replace=False, p=odds):
+            other = self.material.others.make(random, kind, SECONDS, notes)
+            first = int(random.uniform(0, 4) * RATE_HZ) if notes and random.random() < 0.25 else 0
+            other, entries[kind] = np.pad(other, (first, 0))[:LENGTH], first / RATE_HZ + 0.3
+            sound = _mix(sound, other, level * rooms.gain(random.uniform(*self.others_db)))
+        return sound
 
     def _soloist(self, random, scene, detune):
         """The sound that makes notes, its notes, and how likely it is to need a room."""
         if scene == "no violin":
             return self._noise(random) if random.random() < 0.08 else (np.zeros(LENGTH, np.float32), [], 0.5)
         if scene == "anything" and random.random() < 0.65:
-            return *self.others.soloist(random, SECONDS, detune), 0.6
+            return *self.material.others.soloist(random, SECONDS, detune), 0.6
         sources = [self._spliced, self._additive, self._take, self._singles, self._bare]
         odds = {"accompanied": [0.5, 0.25, 0.25, 0, 0], "lesson": [0.42, 0.13, 0.37, 0.08, 0]}
-        source = sources[random.choice(5, p=odds.get(scene, [0.35, 0.14, 0.26, 0.15, 0.1]))]
+        source = sources[random.choice(5, p=odds.get(scene, [0.35, 0.12, 0.32, 0.15, 0.06]))]
         sound, notes, wet_share = source(random, detune, scene == "accompanied")
-        if random.random() < 0.08:  # a mute, or a dull pickup
-            sound = rooms.muffle(sound, rooms.log_uniform(random, 700, 2500))
         if scene == "lesson" and random.random() < 0.35:  # the violin comes in after the others
             late = random.uniform(0.5, 4)
             sound = np.pad(sound, (int(late * RATE_HZ), 0))[:LENGTH]
@@ -113,14 +116,15 @@ class ClipMaker:
 
     def _spliced(self, random, detune, slow):
         notes = compose(random, SECONDS, random.random() < (0.7 if slow else 0.2))
-        library = random.choice(["iowa", "philharmonia", "cello", ""], p=[0.22, 0.38, 0.12, 0.28])
-        sound = Player(random, [s for s in self.samples if library in s.name], detune).play(notes, SECONDS)
+        library = random.choice(["iowa", "philharmonia", "cello", "more/", ""], p=[0.2, 0.33, 0.1, 0.1, 0.27])
+        sound = Player(random, [s for s in self.material.samples if library in s.name], detune).play(notes, SECONDS)
         sound = rooms.through(sound, rooms.body(random, random.uniform(0, 0.7)))
         return rooms.through(sound, rooms.sympathy(random, detune)), notes, 0.8
 
     def _additive(self, random, detune, slow):
         notes = compose(random, SECONDS, random.random() < (0.7 if slow else 0.2))
         sound = rooms.through(Player(random, [], detune).play(notes, SECONDS), rooms.body(random))
+        sound = rooms.radiate(random, sound) if random.random() < 0.6 else sound
         return rooms.through(sound, rooms.sympathy(random, detune)), notes, 0.8
 
     def _bare(self, random, detune, _):
@@ -137,21 +141,22 @@ class ClipMaker:
         """Whole recorded notes, with their own beginnings and ends."""
         sound, notes = np.zeros(0), []
         while len(sound) < SECONDS * RATE_HZ:
-            sample = self.samples[random.choice(len(self.samples), p=self._odds)]
+            sample = self.material.draw_sample(random)
             pitch = min(108, round(sample.pitch) + random.integers(-3, 4))
             speed = 2 ** ((pitch + detune - sample.pitch) / 12)
             now = len(sound) / RATE_HZ
             note = Note(now + sample.start / speed, now + max(sample.end, sample.start + 0.08) / speed, pitch)
-            notes.append(replace(note, doubt_seconds=0.012, sure_end=False, sure_strokes=sample.kind != "tremolo"))
+            note.off_semitones, note.doubt_seconds = detune, 0.012
+            notes.append(replace(note, sure_end=False, sure_strokes=sample.kind != "tremolo"))
             tone = read_sample(sample, 0, np.full(int(len(sample.sound) / 3 / speed), speed))
             tone = np.pad(tone, (0, int(random.choice([0, random.uniform(0, 1)]) * RATE_HZ)))
             sound = np.r_[sound, tone * rooms.gain(random.normal(0, 4))]
         return sound[:LENGTH].astype(np.float32), notes, 0.25
 
     def _take(self, random, detune, _):
-        sound, notes = self.takes[random.integers(len(self.takes))]
+        sound, notes = self.material.takes[random.integers(len(self.material.takes))]
         shift = int(random.integers(-5, 7))
-        down = round(400 * 2 ** ((shift + detune / 2) / 12))
+        down = round(400 * 2 ** ((shift + detune) / 12))
         speed, length = down / 400, int(SECONDS * RATE_HZ)
         first = random.integers(len(sound) - 2 * length)
         clip = resample_poly(sound[first : first + int(length * speed) + 9], 400, down)[:length].astype(np.float32)
@@ -161,12 +166,13 @@ class ClipMaker:
                 start=(n.start - first / RATE_HZ) / speed,
                 end=(n.end - first / RATE_HZ) / speed,
                 pitch=n.pitch + shift,
+                off_semitones=detune,
             )
             for n in notes
             if n.end > first / RATE_HZ and n.start < first / RATE_HZ + SECONDS * speed
         ]
         if random.random() < 0.6:
-            clip = rooms.through(clip, rooms.body(random, random.uniform(0, 0.6)))
+            clip = rooms.through(clip, rooms.body(random, random.uniform(0, 0.8)))
         return clip, [replace(n, start=max(n.start, 0.0)) for n in moved], 0.3
 
 
@@ -198,10 +204,40 @@ def _company(entries):
     return company
 
 
-def features_of(sound):
-    spectrum, features = Spectrum(), f.Features(False)
-    planes = np.zeros((len(sound) // HOP_SAMPLES, f.PLANES, f.GRID_SEMITONES), np.float32)
-    for index, frame in enumerate(Framer(RATE_HZ).process(sound)):
-        spectrum.process(frame)
-        planes[index] = features.process(frame, spectrum.magnitudes, 440.0)
-    return (planes[:FRAMES] * 255 + 0.5).astype(np.uint8)
+def _terraces(random, notes, most_db):
+    """A gain that drops suddenly at some note, and may come back at a later one."""
+    starts = [note.start for note in notes if notes[0].start + 0.4 < note.start < SECONDS - 0.5]
+    if not starts:
+        return 1.0
+    drop, back = np.sort(random.choice(starts, 2)) + np.array([0, random.choice([0.3, SECONDS])])
+    ramp, depth_db = random.uniform(0.01, 0.08), random.uniform(9, most_db)
+    db = np.interp(np.arange(LENGTH) / RATE_HZ, [drop - ramp, drop, back, back + 0.1], [0, -depth_db, -depth_db, 0])
+    return rooms.gain(db)
+
+
+def _begin_later(seconds, sound, notes, band):
+    """The time that is cut off becomes silence."""
+    sound = np.where(np.arange(LENGTH) < seconds * RATE_HZ, 0, sound).astype(np.float32)
+    cut = [
+        replace(n, start=seconds, is_slurred=None, sure_end=False) for n in notes if n.start < seconds < n.end - 0.04
+    ]
+    return sound, cut + [note for note in notes if note.start >= seconds], band
+
+
+def _name_by_ear(note, is_hinted):
+    """A note is named after the nearest semitone. One that the score expects may lie a little further off."""
+    if abs(note.off_semitones) > (0.62 if is_hinted else 0.5):
+        semitones = round(note.off_semitones)
+        note.meant_pitch = note.pitch
+        note.pitch += semitones
+        note.off_semitones -= semitones
+
+
+def _measure(sound, hints, listens_for_anything):
+    features, network_input = Features(), NetworkInput(listens_for_anything)
+    planes, levels_db = np.zeros((FRAMES, PLANES, GRID_SEMITONES), np.float32), np.zeros(FRAMES)
+    for index, (hint, samples) in enumerate(zip(hints, Framer(RATE_HZ).process(sound), strict=False)):
+        frame = features.process(samples, CONCERT_A_HZ, 0.0)
+        network_input.fill(frame, hint)
+        planes[index], levels_db[index] = network_input.planes, frame.level_db
+    return (planes * 255 + 0.5).astype(np.uint8), levels_db

@@ -5,10 +5,11 @@ import torch
 from torch import nn
 from torch.nn import functional
 
+from rtviolin_engine.frame import PITCHES
 from rtviolin_engine.kernels import kernel
 from rtviolin_engine.notes import network as net
-from rtviolin_engine.notes.features import PITCHES, TAPS
 from rtviolin_engine.notes.network import sigmoid
+from rtviolin_engine.notes.network_input import BAND_SEMITONES, BAND_STARTS, TAPS
 from training.corpus import joined
 from training.note_clips import COMPANY
 
@@ -16,12 +17,12 @@ CENTRE, SPREAD = 96, 64  # of a plane's bytes; so scaled, they are exact in bflo
 
 
 @kernel
-def _wide(bits):
+def widen(bits):
     return np.uint32(np.uint32(bits) << 16).view(np.float32)
 
 
 @kernel
-def _narrow(value):
+def narrow(value):
     return np.uint16((np.float32(value).view(np.uint32) + np.uint32(0x8000)) >> 16)
 
 
@@ -32,10 +33,10 @@ def gather(planes, stream, taps, bands):
         for tap in range(len(TAPS)):
             source, target = planes[frame, TAPS[tap] :], taps[tap, frame, stream]
             for pitch in range(PITCHES):
-                target[pitch] = _narrow((np.float32(source[pitch]) - np.float32(CENTRE)) * np.float32(1 / SPREAD))
-        for band, start in enumerate(net.BAND_STARTS):
-            total = planes[frame, start : start + net.BAND_SEMITONES].sum()
-            bands[band, frame, stream] = (total / net.BAND_SEMITONES - CENTRE) / SPREAD
+                target[pitch] = narrow((np.float32(source[pitch]) - np.float32(CENTRE)) * np.float32(1 / SPREAD))
+        for band, start in enumerate(BAND_STARTS):
+            total = planes[frame, start : start + BAND_SEMITONES].sum()
+            bands[band, frame, stream] = (total / BAND_SEMITONES - CENTRE) / SPREAD
 
 
 @kernel
@@ -45,8 +46,8 @@ def _scan(gates, offers, state, memories):
         for frame in range(gates.shape[1]):
             gate, offer, out = gates[unit, frame], offers[unit, frame], memories[unit, frame]
             for i in range(len(memory)):
-                memory[i] += sigmoid(_wide(gate[i])) * (_wide(offer[i]) - memory[i])
-                out[i] = _narrow(memory[i])
+                memory[i] += sigmoid(widen(gate[i])) * (widen(offer[i]) - memory[i])
+                out[i] = narrow(memory[i])
 
 
 @kernel
@@ -58,13 +59,13 @@ def _scan_back(gates, offers, first, memories, slopes, to_gates, to_offers):
             gate, offer, slope = gates[unit, frame], offers[unit, frame], slopes[unit, frame]
             to_gate, to_offer = to_gates[unit, frame], to_offers[unit, frame]
             for i in range(len(carried)):
-                share, total = sigmoid(_wide(gate[i])), carried[i] + _wide(slope[i])
+                share, total = sigmoid(widen(gate[i])), carried[i] + widen(slope[i])
                 carried[i] = total * (np.float32(1) - share)
-                to_offer[i] = _narrow(total * share)
-                to_gate[i] = _narrow(carried[i] * share * (_wide(offer[i]) - _wide(before[i])))
+                to_offer[i] = narrow(total * share)
+                to_gate[i] = narrow(carried[i] * share * (widen(offer[i]) - widen(before[i])))
 
 
-def _bits(tensor):
+def bits_of(tensor):
     return tensor.detach().view(torch.uint16).numpy().reshape(*tensor.shape[:2], -1)
 
 
@@ -74,9 +75,9 @@ class _Remember(torch.autograd.Function):
     @staticmethod
     def forward(context, gated, state):
         units = len(state)
-        context.first = _bits(state.bfloat16()).reshape(units, -1)
+        context.first = bits_of(state.bfloat16()).reshape(units, -1)
         memories = torch.empty_like(gated[:units])
-        _scan(_bits(gated[:units]), _bits(gated[units:]), state.numpy().reshape(units, -1), _bits(memories))
+        _scan(bits_of(gated[:units]), bits_of(gated[units:]), state.numpy().reshape(units, -1), bits_of(memories))
         context.save_for_backward(gated, memories)
         return memories
 
@@ -84,8 +85,8 @@ class _Remember(torch.autograd.Function):
     def backward(context, slopes):
         gated, memories = context.saved_tensors
         units, out = len(memories), torch.empty_like(gated)
-        halves = [_bits(half) for tensor in (gated, out) for half in (tensor[:units], tensor[units:])]
-        _scan_back(*halves[:2], context.first, _bits(memories), _bits(slopes.contiguous()), *halves[2:])
+        halves = [bits_of(half) for tensor in (gated, out) for half in (tensor[:units], tensor[units:])]
+        _scan_back(*halves[:2], context.first, bits_of(memories), bits_of(slopes.contiguous()), *halves[2:])
         return out, None
 
 
@@ -99,22 +100,22 @@ def _spread_rivals(shared, rivals, backwards):
                 mine = rivals[index * len(shared) + unit, row, first:end]
                 for i in range(end - first):
                     if backwards:
-                        theirs[i] += _wide(mine[i])
+                        theirs[i] += widen(mine[i])
                     else:
-                        mine[i] = _narrow(theirs[i])
+                        mine[i] = narrow(theirs[i])
 
 
 class _Rivals(torch.autograd.Function):
     @staticmethod
     def forward(context, shared):
         rivals = shared.new_zeros(len(shared) * len(net.RIVAL_SEMITONES), *shared.shape[1:])
-        _spread_rivals(_by_pitch(shared.detach().float().numpy()), _by_pitch(_bits(rivals)), False)
+        _spread_rivals(_by_pitch(shared.detach().float().numpy()), _by_pitch(bits_of(rivals)), False)
         return rivals
 
     @staticmethod
     def backward(context, slopes):
         shared = torch.zeros(net.SHARED_UNITS, *slopes.shape[1:])
-        _spread_rivals(_by_pitch(shared.numpy()), _by_pitch(_bits(slopes.contiguous())), True)
+        _spread_rivals(_by_pitch(shared.numpy()), _by_pitch(bits_of(slopes.contiguous())), True)
         return shared.bfloat16()
 
 
@@ -130,7 +131,7 @@ def _rectify(values, biases):
         for index in range(len(rows)):
             row, bias = rows[index], biases[unit, index]
             for i in range(len(row)):
-                row[i] = _narrow(max(_wide(row[i]) + bias, np.float32(0)))
+                row[i] = narrow(max(widen(row[i]) + bias, np.float32(0)))
 
 
 @kernel
@@ -141,7 +142,7 @@ def _rectify_back(values, slopes, to_biases):
             row, slope, total = rows[index], slope_rows[index], np.float32(0)
             for i in range(len(row)):
                 slope[i] = slope[i] if row[i] else np.uint16(0)
-                total += _wide(slope[i])
+                total += widen(slope[i])
             to_biases[unit, index] = total
 
 
@@ -150,7 +151,7 @@ class _Rectify(torch.autograd.Function):
 
     @staticmethod
     def forward(context, values, biases):
-        context.values, context.shape = _bits(values), biases.shape
+        context.values, context.shape = bits_of(values), biases.shape
         _rectify(context.values, biases.detach().numpy().reshape(len(biases), -1))
         context.mark_dirty(values)
         return values
@@ -158,7 +159,7 @@ class _Rectify(torch.autograd.Function):
     @staticmethod
     def backward(context, slopes):
         slopes, to_biases = slopes.contiguous(), torch.empty(context.shape)
-        _rectify_back(context.values, _bits(slopes), to_biases.numpy().reshape(len(to_biases), -1))
+        _rectify_back(context.values, bits_of(slopes), to_biases.numpy().reshape(len(to_biases), -1))
         return slopes, to_biases
 
 
@@ -190,7 +191,7 @@ class Network(nn.Module):
         self.local = nn.Linear(len(TAPS), net.LOCAL_UNITS)
         self.first_gates = _gates(net.LOCAL_UNITS, net.MEMORY_UNITS, 20)
         self.mix = nn.Linear(net.LOCAL_UNITS + net.MEMORY_UNITS, net.MIXED_UNITS)
-        self.room = nn.Linear(net.POOLED_UNITS + len(net.BAND_STARTS), net.ROOM_UNITS)
+        self.room = nn.Linear(net.POOLED_UNITS + len(BAND_STARTS), net.ROOM_UNITS)
         self.room_gates = _gates(net.ROOM_UNITS, net.ROOM_UNITS, 500)
         self.recall = nn.Linear(2 * net.ROOM_UNITS, net.ROOM_UNITS)
         self.context = nn.Linear(net.ROOM_UNITS, net.MIXED_UNITS)
@@ -198,8 +199,8 @@ class Network(nn.Module):
         self.rivals = nn.Linear(net.MIXED_UNITS + net.SHARED_UNITS * len(net.RIVAL_SEMITONES), net.MIXED_UNITS)
         self.second_gates = _gates(net.MIXED_UNITS, net.MEMORY_UNITS, 40)
         self.head = nn.Linear(net.MIXED_UNITS + net.MEMORY_UNITS, net.HEAD_UNITS)
-        self.output = nn.Linear(net.HEAD_UNITS, 4)
-        self.output.bias.data[:] = torch.tensor([-4.0, -6.0, -1.0, -7.0])
+        self.output = nn.Linear(net.HEAD_UNITS, len(net.OUTPUT_SCALES))
+        self.output.bias.data[:] = torch.tensor([-4.0, -6.0, -7.0, -6.0, -6.0, 0.0, -1.0, -1.0])
 
     @staticmethod
     def blank_memories(streams):
@@ -219,7 +220,7 @@ class Network(nn.Module):
         rivalled = _rectified(self.rivals, mixed, _Rivals.apply(shared), context=_linear(self.context, recalled))
         remembered = _Remember.apply(_linear(self.second_gates, rivalled), memories[1])
         head = _rectified(self.head, rivalled, remembered)
-        return _linear(self.output, head).float(), _linear(self.company, recalled).float()
+        return _linear(self.output, head), _linear(self.company, recalled).float()
 
     def weights(self):
         """As the engine reads them: for planes from 0 to 1, and with the rivals' bias moved to the context."""

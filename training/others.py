@@ -63,7 +63,7 @@ class Others:
             notes = song(random, seconds)
             return self.singer(random, notes, seconds, detune), notes
         notes = [
-            Note(n.start, n.end, n.pitch, level_db=n.level_db, sure_end=False)
+            Note(n.start, n.end, n.pitch, level_db=n.level_db, off_semitones=detune, sure_end=False)
             for n in compose(random, seconds, random.random() < 0.6)
         ]
         return self.piano(random, notes, seconds, detune), notes
@@ -74,7 +74,7 @@ class Others:
 
     def piano(self, random, notes, seconds, detune):
         """One of two recorded pianos or a synthetic one, with a soundboard of its own."""
-        if random.random() < 0.2:
+        if random.random() < 0.12:
             sound = play_accompaniment(random, notes, seconds, detune, struck=True)
         else:
             samples, sound = self._pianos[random.random() < 0.4], np.zeros(int((seconds + 12) * RATE_HZ), np.float32)
@@ -107,6 +107,9 @@ class Others:
 
 def neighbours(random, samples, after_seconds, seconds, detune):
     """Other string players, further from the microphone. They come in once the violin has been heard."""
-    notes = [replace(n, start=n.start + after_seconds, end=n.end + after_seconds) for n in compose(random, seconds)]
-    notes = [replace(n, pitch=max(46, n.pitch - 7)) for n in notes if n.start < seconds - 0.1]
+    notes = compose(random, seconds)
+    chords = accompany(random, notes, seconds) if random.random() < 0.7 else []
+    notes = [replace(n, pitch=max(46, n.pitch - 7)) for n in notes] + chords
+    notes = [replace(n, start=n.start + after_seconds, end=n.end + after_seconds) for n in notes]
+    notes = [note for note in notes if note.start < seconds - 0.1]
     return Player(random, samples, detune).play(notes, seconds)

@@ -24,6 +24,12 @@ class Note:
     glide: tuple[float, float, float] = (0, 1, 0)  # a slow slide within the note: when, for how long, how far
     doubt_seconds: float = 0.0  # how far off `start` may be
     paired: bool = False  # one hand stops it and another note, so they share their vibrato
+    bow_goes_on: bool = False  # into the next note
+    is_slurred: bool | None = None  # None where nobody knows, or where no note leads to it
+    off_semitones: float = 0.0  # from `pitch`, as it was played
+    lean_semitones: float = 0.0  # towards a neighbour, as a leading note does
+    meant_pitch: int | None = None  # where it was played nearer to another
+    scratch_seconds: float = 0.0  # before the string speaks
     sure_end: bool = True
     sure_strokes: bool = True  # false where the bow may change at unknown times
 
@@ -32,9 +38,9 @@ class Note:
         return semitones * np.clip((ages - wait) / seconds, 0, 1)
 
 
-def _pitches(random, shape, centre, count):
-    scale, tonic = SCALES[random.choice(3, p=[0.55, 0.35, 0.1])], random.integers(12)
-    lowest = 55 if centre > 58 else 46
+def pitches(random, shape, centre, count, lowest=None):
+    scale, tonic = SCALES[random.choice(3, p=[0.52, 0.33, 0.15])], random.integers(12)
+    lowest = lowest or (55 if centre > 58 else 47)
     ladder = [p for p in range(lowest, 109) if (p - tonic) % 12 in scale]
     step, direction = int(np.searchsorted(ladder, centre)), random.choice([-1, 1])
     for index in range(count):
@@ -63,7 +69,7 @@ def line(random, start, centre, slow):
     if bowing == "pizzicato":
         beat = max(beat, 0.18)
     notes, level_db, even = [], random.normal(0, 4), random.random() < 0.6
-    for pitch in _pitches(random, shape, centre, int(random.uniform(1, 3.5) / beat) + 1):
+    for pitch in pitches(random, shape, centre, int(random.uniform(1, 3.5) / beat) + 1):
         length = beat * random.lognormal(0, 0.08) * (1 if even else random.choice([1, 1, 1, 2, 3, 0.5]))
         length = float(np.clip(length, 0.05, 3.5))
         level_db = 0.9 * level_db + random.normal(0, 1.5)
@@ -76,10 +82,15 @@ def line(random, start, centre, slow):
             note.end = start + float(np.clip(length * random.uniform(0.4, 0.85), 0.045, longest))
         elif notes and pitch != notes[-1].pitch and random.random() < {"slur": 0.9, "mixed": 0.55}.get(bowing, 0):
             note.attack = "slur"
+            note.level_db = (note.level_db + notes[-1].level_db) / 2
+        elif notes and bowing == "mixed" and random.random() < 0.3:  # the last note of a slur is lifted, or dotted
+            notes[-1].end -= (notes[-1].end - notes[-1].start) * random.uniform(0.1, 0.4) * (beat > 0.11)
         elif notes and length > 0.12:
             notes[-1].end -= min(random.exponential(0.012), (notes[-1].end - notes[-1].start) / 4)
         if notes and bowing not in ("pizzicato", "staccato", "spiccato"):
             join(random, notes[-1], note)
+        elif notes:
+            note.is_slurred = False
         notes.append(note)
         start += length
     return notes, start
@@ -97,9 +108,13 @@ def glissando(random, start, centre):
 
 def join(random, old, new):
     interval = new.pitch - old.pitch
+    old.bow_goes_on = new.is_slurred = new.attack == "slur"
     old.slurs_on = interval != 0 and random.random() < (0.8 if abs(interval) < 5 else 0.25)
     shortest = min(old.end - old.start, new.end - new.start)
-    if old.slurs_on and abs(interval) <= 9 and shortest > 0.1 and random.random() < 0.22:
+    if abs(interval) == 1 and random.random() < 0.45:
+        min(old, new, key=lambda note: note.pitch).lean_semitones = random.uniform(0.05, 0.28)
+    sliding = 0.4 if abs(interval) == 1 else 0.22
+    if old.slurs_on and abs(interval) <= 9 and shortest > 0.09 and random.random() < sliding:
         share = random.choice([0.5, random.random(), 1.0])
         reach = random.choice([1, 1, random.uniform(0.3, 1)])
         old.slide_to, new.slide_from = interval * share * reach, -interval * (1 - share) * reach
@@ -159,8 +174,8 @@ def add_parallels(random, line):
 
 def add_drone(random, line):
     """One note held, often an open string, while the line moves beside it."""
-    pitches = [note.pitch for note in line]
-    near = [p for p in range(max(55, min(pitches) - 9), max(pitches) + 8) if min(abs(p - q) for q in pitches) > 1]
+    played = [note.pitch for note in line]
+    near = [p for p in range(max(55, min(played) - 9), max(played) + 8) if min(abs(p - q) for q in played) > 1]
     open_strings = [p for p in near if p in OPEN_STRINGS]
     if not near or line[0].attack == "pluck":
         return line
@@ -172,7 +187,7 @@ def compose(random, seconds, slow=False):
     notes, now = [], random.choice([0.0, random.uniform(0, 0.3), random.uniform(0.2, 1.2)], p=[0.15, 0.5, 0.35])
     centre = random.choice([random.normal(72, 7), random.uniform(50, 106)], p=[0.75, 0.25])
     while now < seconds:
-        if random.random() < 0.05:
+        if random.random() < 0.035:
             phrase, now = glissando(random, now, centre)
         else:
             phrase, now = line(random, now, centre + random.normal(0, 4), slow or random.random() < 0.3)
@@ -188,7 +203,7 @@ def song(random, seconds):
     notes, now, centre = [], random.uniform(0, 0.5), random.uniform(59, 78) if random.random() < 0.8 else 52
     while now < seconds:
         phrase, beat = [], log_uniform(random, 0.18, 0.8)
-        for pitch in _pitches(random, "steps", centre, random.integers(2, 9)):
+        for pitch in pitches(random, "steps", centre, random.integers(2, 9)):
             length = min(beat * random.choice([1, 1, 2, 0.5]), 1.6)
             note = Note(now, now + length, pitch, level_db=random.normal(0, 2.5), slide_seconds=min(0.09, length / 3))
             if phrase and pitch != phrase[-1].pitch and random.random() < 0.6:
@@ -210,7 +225,7 @@ def piano_music(random, seconds):
     beat, tonic, notes = log_uniform(random, 0.11, 0.7), random.integers(12), []
     thickness, touch = random.choice([0, 0.3, 0.8]), random.uniform(0.4, 1.6)
     starts = np.cumsum(beat * random.choice([1, 1, 1, 2, 3], int(seconds / beat))) - beat * random.random()
-    tune = _pitches(random, random.choice(["steps", "leaps"]), random.normal(75, 7), len(starts))
+    tune = pitches(random, random.choice(["steps", "leaps"]), random.normal(75, 7), len(starts))
     for start, pitch in zip(starts, tune, strict=True):
         below = random.choice([3, 4, 5, 7, 8, 9, 12, 12], random.binomial(2, thickness), replace=False)
         level_db = random.normal(0, 3)

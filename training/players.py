@@ -124,14 +124,15 @@ class Player:
         if note.attack != "pluck" and spare > 0 and (note.attack == "slur" or random.random() < 0.4):
             start, envelope = sample.start + 0.15 + random.uniform(0, spare), self._envelope(note, seconds)
         else:
-            start, envelope = sample.start, _ease(seconds / 0.003)
+            start, envelope = sample.start, _ease(seconds / 0.003) * self._end_of_stroke(note, seconds)
         tone = read_sample(sample, start, _audio_rate(2 ** ((pitch - sample.pitch) / 12)))
         tone /= rms(tone[: int(max(length, 0.08) * RATE_HZ)])
         return tone * _audio_rate(envelope * np.exp(-after / release)) + self._scrape(note, len(tone))
 
     def _choose_sample(self, note):
         kinds = ("pluck",) if note.attack == "pluck" else ("plain",) if note.paired else ("plain", "vibrato")
-        needed = 0 if note.attack == "pluck" else (1.25 + abs(note.glide[2]) / 8) * (note.end - note.start)
+        needed = 0 if note.attack == "pluck" else (1.3 + abs(note.glide[2]) / 8) * (note.end - note.start)
+        needed += 0.2 * (note.attack == "slur")  # it is cut from the middle
         near = [
             s for s in self.samples if s.kind in kinds and abs(s.pitch - note.pitch) < 3.5 and s.end - s.start > needed
         ]
@@ -139,8 +140,9 @@ class Player:
 
     def _pitch_curve(self, note, seconds, vibrato):
         random, length = self.random, note.end - note.start
-        off = np.clip(self.detune + random.normal(0, self.intonation_semitones), -0.4, 0.4)
-        pitch = note.pitch + off + note.slide_from * (1 - _ease(seconds / note.slide_seconds))
+        note.off_semitones = self.detune + self.intonation_semitones * np.clip(random.normal(), -2.2, 2.2)
+        note.off_semitones += note.lean_semitones * (not self.bare)
+        pitch = note.pitch + note.off_semitones + note.slide_from * (1 - _ease(seconds / note.slide_seconds))
         pitch += note.slide_to * _ease((seconds - length) / note.slide_seconds + 1) + note.glided(seconds)
         if vibrato and note.attack != "pluck" and not note.glide[2] and random.random() < 0.85:
             phase = 2 * np.pi * self.vibrato_hz * random.uniform(0.9, 1.1) * seconds + random.uniform(0, 7)
@@ -157,9 +159,10 @@ class Player:
     def _envelope(self, note, seconds):
         random, length = self.random, note.end - note.start
         if note.attack == "pluck":
-            decay = log_uniform(random, 0.035, 0.2)
+            decay = log_uniform(random, 0.035, 0.45 if note.pitch < 72 else 0.22)
             note.end, note.sure_end = min(note.end, note.start + 2.3 * decay), False
-            return 2 * _ease(seconds / 0.003) * np.exp(-seconds / decay)
+            thump = 1 + random.uniform(0, 3) * np.exp(-seconds / random.uniform(0.008, 0.03))
+            return 1.4 * _ease(seconds / 0.003) * np.exp(-seconds / decay) * thump
         rise = {"slur": random.uniform(0.004, 0.025), "accent": random.uniform(0.006, 0.03)}.get(note.attack)
         rise = min(rise or self.attack_seconds * random.lognormal(0, 0.5), length / 2)
         envelope = _ease(seconds / rise)
@@ -171,16 +174,20 @@ class Player:
             envelope *= 1 - random.uniform(0, 0.75) * np.exp(-seconds / (length * random.uniform(0.05, 0.4)))
             if length > 0.4 and random.random() < 0.25:  # it creeps in
                 envelope *= gain(-random.uniform(6, 20) * np.exp(-seconds / random.uniform(0.04, 0.15)))
-        if not note.slurs_on:
-            envelope *= 1 - random.uniform(0, 0.75) * _ease(
-                (seconds - length) / min(length / 2, log_uniform(random, 0.02, 0.3)) + 1
-            )
-        return envelope * gain(1.8 * _wander(random, len(seconds), 0.22))
+        return envelope * self._end_of_stroke(note, seconds) * gain(1.8 * _wander(random, len(seconds), 0.22))
+
+    def _end_of_stroke(self, note, seconds):
+        """The bow slows before it turns."""
+        if note.bow_goes_on or note.attack == "pluck":
+            return 1.0
+        length = note.end - note.start
+        slowing_seconds = min(length / 2, log_uniform(self.random, 0.02, 0.2))
+        return 1 - self.random.uniform(0.1, 0.8) * _ease((seconds - length) / slowing_seconds + 1)
 
     def _scrape(self, note, count):
         """The noise of the bow catching the string."""
         size = min(count, 4000)
-        level = self.scratch * self.random.uniform(0, 0.3) * (0.25 if note.attack == "slur" else 1)
+        level = self.scratch * self.random.uniform(0, 0.3) * (0.15 if note.attack == "slur" else 1)
         burst = self.random.normal(size=size) * np.exp(-np.arange(size) / self.random.uniform(150, 900))
         return np.pad(level * burst, (0, count - size))
 
@@ -195,7 +202,7 @@ class Player:
             catching = np.exp(-seconds / log_uniform(random, 0.006, 0.04)) * (note.attack in ("bow", "accent"))
             pitch = pitch + _wander(random, count, 0.003) * (0.03 + self.scratch * random.uniform(0, 1.2) * catching)
             if note.attack == "pluck":
-                levels *= np.exp(-seconds * (orders - 1) * random.uniform(2, 12))
+                levels *= np.exp(-seconds * (orders - 1) * random.uniform(0.5, 12))
             elif random.random() < 0.35:  # the string slips twice a period at first, so the odd partials come late
                 levels[::2] *= 1 - random.uniform(0.5, 1) * catching
         phases = random.uniform(0, 7, len(orders)) * (not self.bare)

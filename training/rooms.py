@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.signal import butter, lfilter, oaconvolve, sosfilt
+from scipy.signal import butter, iirpeak, lfilter, oaconvolve, sosfilt
 
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.pitch import to_hz
@@ -43,6 +43,14 @@ def body(random, strength=1.0):
     return response
 
 
+def radiate(random, samples):
+    """A body gives out next to nothing below its air mode, and a low note's second partial may lie on a wood mode."""
+    thin = butter(random.choice([3, 4, 6]), random.uniform(240, 330), "high", fs=RATE_HZ, output="sos")
+    mode = iirpeak(random.uniform(390, 560), random.uniform(3, 12), fs=RATE_HZ)
+    samples = sosfilt(thin, samples)
+    return (samples + random.uniform(0, 3) * lfilter(*mode, samples)).astype(np.float32)
+
+
 def sympathy(random, detune_semitones):
     """An impulse response in which the open strings ring along."""
     response = np.zeros(RATE_HZ, np.float32)
@@ -79,7 +87,8 @@ def measured(corpus, use="learn"):
 
 def any_room(random, measured_tails=()):
     if measured_tails and random.random() < 0.6:
-        response = measured_tails[random.integers(len(measured_tails))] * gain(random.uniform(-12, 6))
+        tail_db = random.uniform(5, 13) if random.random() < 0.2 else random.uniform(-12, 6)
+        response = measured_tails[random.integers(len(measured_tails))] * gain(tail_db)
         response[0] = 1
         return response
     reverb_seconds = log_uniform(random, 0.2, 2.4)
@@ -93,6 +102,27 @@ def through(samples, response):
 def muffle(samples, corner_hz):
     pole = np.exp(-2 * np.pi * corner_hz / RATE_HZ)
     return lfilter([1 - pole], [1, -pole], samples).astype(np.float32)
+
+
+def dull(random, samples):
+    """A heavy mute, a pickup, or a microphone in a pocket."""
+    corner = butter(random.choice([1, 2, 2, 4]), log_uniform(random, 550, 2500), fs=RATE_HZ, output="sos")
+    return sosfilt(corner, samples).astype(np.float32)
+
+
+def cheap_microphone(random, samples):
+    """A laptop's or a phone's: thin, peaky and narrow, with hiss, automatic gain and overload."""
+    thin = butter(random.choice([1, 2, 4]), log_uniform(random, 200, 900), "high", fs=RATE_HZ, output="sos")
+    samples = sosfilt(thin, samples).astype(np.float32)
+    samples = samples + fan(random, len(samples)) * rms(samples) * gain(random.uniform(-45, -9))
+    samples = equalise(random, samples, random.uniform(3, 8), random.choice([random.uniform(3400, 7600), 7600]))
+    if random.random() < 0.3:
+        pole = np.exp(-1 / (log_uniform(random, 0.05, 0.6) * RATE_HZ))
+        power = lfilter([1 - pole], [1, -pole], samples**2) + 0.02 * rms(samples) ** 2
+        samples = samples * power ** -random.uniform(0.1, 0.35)
+    if random.random() < 0.25:
+        samples = np.tanh(samples / rms(samples) * random.uniform(0.2, 1))
+    return (0.05 * samples / rms(samples)).astype(np.float32)
 
 
 def equalise(random, samples, spread_db=4.0, cutoff_hz=None):

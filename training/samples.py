@@ -56,15 +56,16 @@ def _is_octave_lower(sample):
 
 
 def load_samples(corpus, keep=lambda pitch: True):
-    """The corpus's single bowed and plucked notes whose pitch passes `keep`."""
+    """The corpus's single bowed, muted and plucked notes, violas' too, whose pitch passes `keep`."""
     samples = []
     cello = [row | {"technique": ""} for row in rows(corpus / "strings.csv") if "cello" in row["audio"]]
-    for row in rows(corpus / "notes.csv") + cello:
+    more = [row | {"technique": "pizzicato" * (row["kind"] == "pluck")} for row in rows(corpus / "more.csv")]
+    for row in rows(corpus / "notes.csv") + cello + more:
         name = row["audio"]
         if "_phrase_" in name:
             continue
         nominal = int(row["pitch"] or named_pitch(name))
-        plain = "philharmonia" not in name or "non-vibrato" in name or "natural" in name
+        plain = "iowa" in name or "cello" in name or "non-vibrato" in name or "natural" in name
         kind = {"pizzicato": "pluck", "tremolo": "tremolo"}.get(row["technique"], "plain" if plain else "vibrato")
         sample = measure(name, read_at_engine_rate(corpus / name), nominal, kind)
         if (

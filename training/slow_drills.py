@@ -1,4 +1,4 @@
-"""Clips of slow playing with the faults of a real bow, for the last stage of the note network's training."""
+"""Clips of slow playing with the faults of a real bow."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -64,6 +64,7 @@ def _slid(random, notes, share):
         if 0 < abs(step := new.pitch - old.pitch) <= 4 and random.random() < share:
             seconds = min(random.uniform(0.02, 0.08), (old.end - old.start) / 2.5, (new.end - new.start) / 2.5)
             old.slurs_on, old.slide_to, old.slide_seconds = True, step / 2, seconds
+            old.bow_goes_on = new.is_slurred = True
             new.attack, new.slide_from, new.slide_seconds = "slur", -step / 2, seconds
     return notes
 
@@ -114,7 +115,7 @@ class SlowDrills(ClipMaker):
         shares = {"solo": [0.5, 0.17, 0.33, 0], "lesson": [0.15, 0, 0, 0.85], "accompanied": [0.9, 0, 0, 0.1]}
         make = random.choice([_hymn, _fiddle, _octaves, _cantilena], p=shares[scene])
         notes = lines_of(random, lambda now: make(random, now))
-        player = UnsteadyPlayer(random, self.samples if random.random() < 0.7 else [], detune)
+        player = UnsteadyPlayer(random, self.material.samples if random.random() < 0.7 else [], detune)
         sound = rooms.through(player.play(notes, SECONDS), rooms.body(random, random.uniform(0.1, 0.8)))
         sound = rooms.through(sound, rooms.sympathy(random, detune))
         if random.random() < (0.7 if make is _fiddle else 0.25):

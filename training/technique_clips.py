@@ -14,7 +14,7 @@ from rtviolin_engine.stages import Stages
 from rtviolin_engine.synthesis import Tone, synthesise
 from training import rooms
 from training.corpus import read_at_engine_rate, rows
-from training.note_clips import load_takes
+from training.material import load_takes
 from training.phrases import compose
 from training.players import Player
 from training.samples import load_samples, named_pitch

@@ -6,18 +6,20 @@ import numpy as np
 
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event, Expression, NoteOff, NoteOn
-from rtviolin_engine.following.hints import Hints
+from rtviolin_engine.following.hints import Hinter
+from rtviolin_engine.following.transposition import TranspositionCheck
+from rtviolin_engine.frame import LOWEST_PITCH, NO_HINTS, Beliefs
 from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Framer
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.interpreter import Interpreter
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Evidence, Note, Reading
-from rtviolin_engine.notes.decisions import NoteDecisions
-from rtviolin_engine.notes.features import LOWEST_PITCH, Features
+from rtviolin_engine.notes.decisions import MOST_VOICES, NoteDecisions
+from rtviolin_engine.notes.features import Features
 from rtviolin_engine.notes.octaves import OctaveCheck
-from rtviolin_engine.notes.soft_playing import SoftPlaying
-from rtviolin_engine.notes.spectrum import SYMMETRIC, Spectrum
 from rtviolin_engine.notes.tuning import Tuning
+from rtviolin_engine.pitch import to_pitch
+from rtviolin_engine.remarks import Remarks
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
@@ -28,6 +30,7 @@ from rtviolin_engine.timbre.technique import TechniqueListener
 
 _BRIDGED_SECONDS = 0.4
 _LONG_NOTE_FRAMES = 125
+_STEADY_SEMITONES = 0.6  # a note that lies further from its name has slid
 
 
 class Engine:
@@ -49,19 +52,20 @@ class Engine:
         _check_instrument(settings.instrument, profile)
         self.score = score
         self._framer = Framer(round(rate))
-        self._spectrum = Spectrum()
-        self._features = Features(settings.notes.listen_for == "anything")
-        self._soft_playing = SoftPlaying(stages.soft)
-        self._proposer = stages.proposer()
+        self._features = Features()
+        self._proposer = stages.proposer(settings.notes.listen_for == "anything")
         self._tuning = Tuning(settings.notes.a4, open_pitches=settings.instrument.open_pitches)
-        tracker = stages.tracker(stages.decisions.most_voices)
+        tracker = stages.tracker(MOST_VOICES)
         self._decisions = NoteDecisions(settings.instrument.pitches, settings.notes.caution, stages.decisions)
         self._octaves = OctaveCheck(settings.instrument, stages.chord_test(), stages.octaves)
         self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker, stages.meter)
         self._technique = TechniqueListener(stages.technique_model(), stages.technique, stages.vibrato)
         self._strings = StringListener(settings.instrument, profile, self._framer.bandwidth_hz, stages.strings)
         self._interpreter = Interpreter(score, settings, stages)
-        self._hints = Hints(follower, stages.following) if (follower := self._interpreter.follower) else None
+        follower = self._interpreter.follower
+        self._hinter = Hinter(follower, stages.following) if follower else None
+        self._transposition = TranspositionCheck(follower.layout, stages.following.transposition) if follower else None
+        self._remarks = Remarks(settings.instrument, stages.remarks)
         self._readings: list[Reading] = []
 
     @property
@@ -72,8 +76,8 @@ class Engine:
     def process(self, block: Array) -> list[Event]:
         """Take mono samples, and return what became known during them."""
         events: list[Event] = []
-        for frame in self._framer.process(_mono(block)):
-            self._hear(frame, self._framer.frame_seconds, events)
+        for samples in self._framer.process(_mono(block)):
+            self._hear(samples, self._framer.frame_seconds, events)
         return events
 
     def flush(self) -> list[Event]:
@@ -86,7 +90,7 @@ class Engine:
             self._interpreter.observe(*verdict)
         events += self._interpreter.flush(now)
         self._framer.frame[:] = 0
-        for stage in (self._spectrum, self._proposer, self._meter, self._technique):
+        for stage in (self._features, self._proposer, self._meter, self._technique):
             stage.reset()
         return events
 
@@ -100,34 +104,33 @@ class Engine:
         """Expect the player at a printed bar, or with neither bar nor movement, start afresh from the top."""
         return self._interpreter.go_to_bar(bar, movement, self._framer.frame_seconds)
 
-    def _hear(self, frame: Array, now: float, events: list[Event]) -> None:
-        level_db, magnitudes, a4_hz = self._spectrum.process(frame), self._spectrum.magnitudes, self._tuning.a4_hz
-        planes = self._features.process(frame, magnitudes, a4_hz)
-        self._soft_playing.process(self._features, now)
-        if self._hints:
-            self._hints.process(planes, a4_hz, now)
-        beliefs = self._proposer.process(planes)
-        doubled, tremolos = self._octaves.doubled(self._readings, beliefs, magnitudes), self._technique.tremolos
-        due_pitches = self._hints.due_pitches if self._hints else []
-        changes = self._decisions.process(beliefs, self._readings, doubled, tremolos, due_pitches, level_db, a4_hz, now)
+    def _hear(self, samples: Array, now: float, events: list[Event]) -> None:
+        tuning, hinter = self._tuning, self._hinter
+        frame = self._features.process(samples, tuning.naming_a4_hz, now)
+        beliefs = self._proposer.process(frame, hinter.process(tuning.a4_hz, now) if hinter else NO_HINTS)
+        doubled = self._octaves.doubled(self._readings, beliefs, frame.spectra)
+        changes = self._decisions.process(beliefs, self._readings, doubled, self._technique.tremolos, tuning.a4_hz, now)
         ends = {note.id: self._end(note, seconds, now) for note, seconds in changes if seconds is not None}
-        accompaniment_hz = self._hints.accompaniment_hz if self._hints else []
-        self._readings = readings = self._meter.process(self._decisions.voices, magnitudes, level_db, accompaniment_hz)
+        accompaniment_hz = hinter.accompaniment_hz if hinter else []
+        self._readings = readings = self._meter.process(frame, self._decisions.voices, accompaniment_hz)
         for note, seconds in changes:
-            events += self._begin(note, level_db, now) if seconds is None else ends[note.id]
+            events += self._begin(note, frame.level_db, beliefs, now) if seconds is None else ends[note.id]
         for each in readings:
-            events.append(Expression(now, each.note.id, each.hz, each.cents, each.level_db, each.brightness))
+            events.append(
+                Expression(now, each.note.id, each.newest_hz, each.newest_cents, each.level_db, each.brightness)
+            )
             self._interpreter.measure(each.note, each.cents)
             if each.frames == _LONG_NOTE_FRAMES:
                 self._tune_by(each.note, now, finished=False)
-        events += self._technique.process(readings, planes, beliefs, level_db, now)
-        verdicts = self._judge_strings(magnitudes[SYMMETRIC], accompaniment_hz, bool(changes))
+        self._remarks.process(frame, readings)
+        events += self._technique.process(frame, beliefs, readings)
+        verdicts = self._judge_strings(frame.spectra.symmetric, accompaniment_hz, bool(changes))
         for verdict in verdicts:
             self._interpreter.observe(*verdict)
-        notes, busy = [each.note for each in readings], bool(changes or verdicts)
+        busy = bool(changes or verdicts)
         if not busy and (busy := self._strings.has_a_note_to_learn):  # any of the three is enough for one frame
             self._strings.go_on_learning()
-        events += self._interpreter.process(beliefs, planes, level_db, notes, busy, now)
+        events += self._interpreter.process(frame, beliefs, bool(readings), busy)
 
     def _judge_strings(
         self, magnitudes: Array, accompaniment_hz: list[float], busy: bool
@@ -139,9 +142,10 @@ class Engine:
             self._strings.hear(each, self._technique.told(each.note), own, others_hz, partner)
         return self._strings.process(magnitudes, self._readings, busy)
 
-    def _begin(self, note: Note, level_db: float, now: float) -> list[Event]:
+    def _begin(self, note: Note, level_db: float, beliefs: Beliefs, now: float) -> list[Event]:
         level_db = next((each.level_db for each in self._readings if each.note is note), level_db)
-        velocity = max(1, round(self._settings.notes.loudness(level_db + self._meter.rise_db)))
+        peak_db = level_db + beliefs.coming_rise_db.item(note.pitch - LOWEST_PITCH)
+        velocity = max(1, round(self._settings.notes.loudness(peak_db)))
         held = [each.note for each in self._readings if each.note is not note]
         hand, places = self._interpreter.begin(note, held, self._meter.has_slid_to(note), now)
         name = self._interpreter.name_of(note)
@@ -149,15 +153,23 @@ class Engine:
 
     def _end(self, note: Note, seconds: float, now: float) -> list[Event]:
         self._tune_by(note, seconds, finished=True)
+        self._check_transposition(note)
         self._meter.end(note)
         self._strings.end(note, self._technique.told(note), seconds)
         self._interpreter.end(note, seconds)
         return [NoteOff(seconds, note.id), *self._technique.end(note, now)]
 
     def _tune_by(self, note: Note, seconds: float, finished: bool) -> None:
-        if hz := self._meter.steady_hz(note):
+        hz = self._meter.median_hz(note)
+        if hz and abs(to_pitch(hz, note.a4_hz) - note.pitch) < _STEADY_SEMITONES:
             still = not ((told := self._technique.told(note)) and told.vibrato)
             self._tuning.hear(note.pitch, hz, seconds - note.start_seconds, still, finished)
+
+    def _check_transposition(self, note: Note) -> None:
+        if not self._transposition or not (hz := self._meter.median_hz(note)):
+            return
+        if semitones := self._transposition.hear(round(to_pitch(hz, self._tuning.naming_a4_hz))):
+            self._remarks.tell_of_transposition(semitones, self._tuning.transpose(semitones))
 
 
 def _check_instrument(instrument: Instrument, profile: Profile | None) -> None:

@@ -8,7 +8,7 @@ from rtviolin_engine.fingering.plan import Adviser, plan_of
 from rtviolin_engine.fingering.spelling import Speller
 from rtviolin_engine.fingering.styles import moves_for
 from rtviolin_engine.following.follower import Follower
-from rtviolin_engine.kernels import Array
+from rtviolin_engine.frame import Beliefs, Frame
 from rtviolin_engine.note import Evidence, Note
 from rtviolin_engine.pitch import note_name
 from rtviolin_engine.score import Score
@@ -82,11 +82,10 @@ class Interpreter:
         if self.follower:
             self.follower.referee.end(note, seconds)
 
-    def process(
-        self, beliefs: Array, planes: Array, level_db: float, sounding: list[Note], busy: bool, now: float
-    ) -> list[Event]:
+    def process(self, frame: Frame, beliefs: Beliefs, is_playing: bool, busy: bool) -> list[Event]:
         """`busy` says that this frame has had enough to do."""
-        events = self.follower.process(beliefs, planes, level_db, bool(sounding), now) if self.follower else []
+        now = frame.seconds
+        events = self.follower.process(frame, beliefs, is_playing) if self.follower else []
         if events:
             self._follow_matches(events)
         if not busy or not self._settings.fingering.lag_notes:

@@ -35,8 +35,10 @@ class Reading(NamedTuple):
     pitch: int
     stroke_seconds: float
     frames: int  # with this one
-    hz: float
+    hz: float  # over the last 64 ms
     cents: float
+    newest_hz: float  # over a short window: rougher, but close behind the bow
+    newest_cents: float
     level_db: float
     fallen_db: float  # from its peak
     share: float  # of the frame's power

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from rtviolin_engine.fingering.settings import HabitSettings
 from rtviolin_engine.following.settings import FollowSettings
+from rtviolin_engine.frame import Beliefs, Frame, Hints
 from rtviolin_engine.framing import BIN_HZ
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.network import NoteNetwork
@@ -13,11 +14,11 @@ from rtviolin_engine.notes.octaves import ChordTest
 from rtviolin_engine.notes.settings import (
     DecisionSettings,
     OctaveSettings,
-    SoftSettings,
     TrackerSettings,
 )
 from rtviolin_engine.notes.tracker import NoteTracker
 from rtviolin_engine.notes.whiteness import WhitenessSettings, WhitenessTest
+from rtviolin_engine.remarks import RemarkSettings
 from rtviolin_engine.strings.listener import StringSettings
 from rtviolin_engine.timbre.harmonic_fit import FitSettings, HarmonicFit, Harmonics
 from rtviolin_engine.timbre.settings import MeterSettings, TechniqueSettings
@@ -26,9 +27,9 @@ from rtviolin_engine.timbre.vibrato import VibratoSettings
 
 
 class Proposer(Protocol):
-    """Feature planes in; for each pitch, the rows SOUNDING, BEGINNING, AGE and ANNOUNCE of notes.network out."""
+    """Says what it believes of each pitch."""
 
-    def process(self, planes: Array) -> Array: ...
+    def process(self, frame: Frame, hints: Hints) -> Beliefs: ...
     def reset(self) -> None: ...
 
 
@@ -45,7 +46,7 @@ class Tracker(Protocol):
 
 class PartialFit(Protocol):
     def process(
-        self, magnitudes: Array, lobe_scale: float, prior_hz: float, others_hz: Array, out: Harmonics
+        self, magnitudes: Array, lobe_scale: float, prior_hz: float, others_hz: Array, iterations: int, out: Harmonics
     ) -> None: ...
 
 
@@ -60,9 +61,13 @@ class TechniqueModel(Protocol):
 
 @dataclass(frozen=True)
 class Stages:
-    """Factories. The tracker's takes the most notes at once, and the fit's the input's bandwidth in hertz."""
+    """Factories and settings.
 
-    proposer: Callable[[], Proposer] = NoteNetwork
+    The proposer's factory takes whether to listen for anything, the tracker's the most notes at once, and the fit's
+    the input's bandwidth in hertz.
+    """
+
+    proposer: Callable[[bool], Proposer] = NoteNetwork
     tracker: Callable[[int], Tracker] = lambda most_notes: NoteTracker(most_notes, TrackerSettings())
     chord_test: Callable[[], ChordTest] = lambda: WhitenessTest(640, BIN_HZ, WhitenessSettings(search_share=0.015))
     fit: Callable[[float], PartialFit] = lambda bandwidth_hz: HarmonicFit(bandwidth_hz, FitSettings())
@@ -72,7 +77,7 @@ class Stages:
     vibrato: VibratoSettings = field(default_factory=VibratoSettings)
     habits: HabitSettings = field(default_factory=HabitSettings)
     decisions: DecisionSettings = field(default_factory=DecisionSettings)
-    soft: SoftSettings = field(default_factory=SoftSettings)
     following: FollowSettings = field(default_factory=FollowSettings)
     octaves: OctaveSettings = field(default_factory=OctaveSettings)
+    remarks: RemarkSettings = field(default_factory=RemarkSettings)
     meter: MeterSettings = field(default_factory=MeterSettings)

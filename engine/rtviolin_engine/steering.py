@@ -10,6 +10,10 @@ class Steering(Engine):
         """Start from an A that is known already. It still follows a player who retunes."""
         self._tuning.hold(a4_hz)
 
+    def take_remarks(self) -> list[str]:
+        """What it has had to tell the player since the last call."""
+        return self._remarks.take()
+
     def learned_profile(self) -> Profile | None:
         """The profile that it was given, with what it has learned of this violin since. None while it knows nothing."""
         return self._strings.profile()
@@ -18,6 +22,6 @@ class Steering(Engine):
         """Take the score, caution and loudness of an unused engine. Sounding notes, the clock and A carry on."""
         events = self._interpreter.flush(self._framer.frame_seconds)
         self.score, self._settings = other.score, other._settings
-        self._interpreter, self._hints = other._interpreter, other._hints
+        self._interpreter, self._hinter, self._transposition = other._interpreter, other._hinter, other._transposition
         self._decisions.trigger.set_caution(other._settings.notes.caution)
         return events

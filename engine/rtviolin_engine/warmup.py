@@ -4,6 +4,7 @@ import numpy as np
 
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.fingering import viterbi
+from rtviolin_engine.frame import read_only
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import is_cached
@@ -21,11 +22,11 @@ def is_compiled() -> bool:
 
 
 def run_every_kernel() -> None:
-    stages = Stages()
+    stages, spectrum = Stages(), read_only(np.ones(BINS, np.float32))
     # These are not asked about every note.
-    impurity_of(np.ones(BINS, np.float32), 440.0)
-    low_partials_db(np.ones(BINS, np.float32), 440.0)
-    stages.chord_test().likelihood(np.ones(BINS, np.float32), [440.0])
+    impurity_of(spectrum, 440.0)
+    low_partials_db(spectrum, 440.0)
+    stages.chord_test().likelihood(spectrum, [440.0])
     engine = Engine(
         RATE_HZ, Score((ScoreNote(0, 69, 1), ScoreNote(1, 74, 1), ScoreNote(1, 78, 1)), (ScoreNote(0, 50, 2),))
     )
@@ -34,5 +35,5 @@ def run_every_kernel() -> None:
     # Synthetic sound with an accompaniment has no texture, and teaches it nothing.
     violin, colour = taught_violin(Instrument(), ()), ColourSum(262.0, RATE_HZ / 2, stages.strings.colour)
     for _ in range(40):
-        colour.add(np.ones(BINS, np.float32), 262.0, np.zeros(0))
+        colour.add(spectrum, 262.0, np.zeros(0))
     violin.learn(0, violin.judge(60, colour.colour(0.0, colour.level_db or 0.0)))

@@ -8,7 +8,6 @@ from rtviolin_engine.following.chroma import cell_seconds, heard_chroma, score_c
 from rtviolin_engine.framing import HOP_SECONDS, Framer
 from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.notes.features import Features
-from rtviolin_engine.notes.spectrum import Spectrum
 from rtviolin_engine.score import Score
 
 _FRAMES_IN_A_STEP = 4
@@ -22,13 +21,12 @@ _STEP_COSTS = np.array([0.03, 0.0, 0.04, 0.12])
 
 
 def recording_chroma(blocks: Iterable[Array], rate_hz: int, a4_hz: float) -> Array:
-    framer, spectrum, features = Framer(rate_hz), Spectrum(), Features()
+    framer, features = Framer(rate_hz), Features()
     rows = []
     for count, frame in enumerate(frame for block in blocks for frame in framer.process(block)):
         if (count + 1) % _FRAMES_IN_A_STEP == 0:
-            spectrum.process(frame)
             rows.append(np.zeros(12, np.float32))
-            heard_chroma(features.process(frame, spectrum.magnitudes, a4_hz), rows[-1])
+            heard_chroma(features.process(frame, a4_hz, framer.frame_seconds).semitones.long, rows[-1])
     return np.array(rows, np.float32).reshape(-1, 12)
 
 

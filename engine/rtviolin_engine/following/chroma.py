@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rtviolin_engine.frame import GRID_LOWEST_PITCH
 from rtviolin_engine.kernels import Array, kernel
-from rtviolin_engine.notes.features import GRID_LOWEST_PITCH, LONG_PLANE
 from rtviolin_engine.score import Score
 
 # Semitones above a note, modulo the octave, at which its first partials lie, and their strengths.
@@ -33,13 +33,13 @@ def score_chroma(score: Score, seconds_in_a_cell: float) -> Array:
 
 
 @kernel
-def heard_chroma(planes: Array, chroma: Array) -> None:
+def heard_chroma(long: Array, chroma: Array) -> None:
     """Fold the peaks of the long spectrum into a unit vector."""
     chroma[:] = 1e-3
     for pitch in range(_LOWEST_PITCH, _HIGHEST_PITCH):
         at = pitch - GRID_LOWEST_PITCH
-        level = planes[LONG_PLANE + 1, at]
-        if level >= planes[LONG_PLANE + 1, at - 1] and level >= planes[LONG_PLANE + 1, at + 1]:
+        level = long[1, at]
+        if level >= long[1, at - 1] and level >= long[1, at + 1]:
             chroma[pitch % 12] += np.exp(6 * (level - 1))  # about the amplitude to the power of 0.7
     length = 0.0
     for value in chroma:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rtviolin_engine.following.chroma import cell_seconds, heard_chroma, score_chroma
 from rtviolin_engine.following.settings import ChromaSettings
+from rtviolin_engine.frame import Frame
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.score import Score
@@ -35,13 +36,13 @@ class Ensemble:
         self._beliefs[min(int(seconds / self._cell_seconds), len(self._beliefs) - 1)] = 0.9
         self.seconds, self.confidence = seconds, 0.0
 
-    def process(self, planes: Array, level_db: float, pace: float) -> None:
-        settings = self._settings
+    def process(self, frame: Frame, pace: float) -> None:
+        settings, level_db = self._settings, frame.level_db
         self._frames += 1
         self._loudest_db = max(level_db, self._loudest_db - HOP_SECONDS)
         if self._frames % settings.frames_in_a_step or level_db < self._loudest_db - settings.silence_db:
             return
-        heard_chroma(planes, self._chroma)
+        heard_chroma(frame.semitones.long, self._chroma)
         if self._chroma.max() < 0.45:  # noise has no pitch classes
             return
         advance = min(0.8, settings.frames_in_a_step * HOP_SECONDS / self._cell_seconds / pace)

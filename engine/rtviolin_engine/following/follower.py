@@ -12,10 +12,9 @@ from rtviolin_engine.following.hypotheses import BELIEF, ENTERED, EXTRA, PACE, H
 from rtviolin_engine.following.layout import Layout
 from rtviolin_engine.following.referee import Referee
 from rtviolin_engine.following.settings import ChromaSettings, FollowSettings
+from rtviolin_engine.frame import LOWEST_PITCH, PITCHES, Beliefs, Frame
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Note
-from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
-from rtviolin_engine.notes.network import AGE, AGE_SECONDS, BEGINNING, SOUNDING
 from rtviolin_engine.score import Score
 
 _CONFIDENCE_STEP = 0.15
@@ -92,14 +91,15 @@ class Follower:
         self._explain()
         return [*self.tell(now), *self.referee.verdicts(now)]
 
-    def process(self, beliefs: Array, planes: Array, level_db: float, playing: bool, now: float) -> list[Event]:
+    def process(self, frame: Frame, beliefs: Beliefs, playing: bool) -> list[Event]:
+        now = frame.seconds
         if playing:
             self._sound_seconds = now
         else:
             self._rest_seconds = now - self._sound_seconds
         changed = self._hear_faint_attack(beliefs, now) or (playing and self._coast(now))
         if self.ensemble:
-            self.ensemble.process(planes, level_db, self.pace)
+            self.ensemble.process(frame, self.pace)
             changed |= not playing and self._count_rest(now)
         self.referee.listen(beliefs)
         return (self.tell(now) if changed else []) + self.referee.verdicts(now)
@@ -120,7 +120,7 @@ class Follower:
             return False
         return earlier[0].pitch == note.pitch and 0 < abs(earlier[1].pitch - note.pitch) <= 2
 
-    def _hear_faint_attack(self, beliefs: Array, now: float) -> bool:
+    def _hear_faint_attack(self, beliefs: Beliefs, now: float) -> bool:
         """A soft change of bow makes no note, but it is enough to move on if the score expects one just then."""
         settings = self._settings
         if self.chord + 1 == len(self.layout) or now - self._note_seconds < settings.same_attack_seconds:
@@ -128,11 +128,10 @@ class Follower:
         strongest = 0.0
         for pitch in self.layout.pitches[self.chord + 1]:
             if 0 <= (column := pitch - LOWEST_PITCH) < PITCHES:
-                strongest = max(
-                    strongest, belief := min(beliefs.item(BEGINNING, column), beliefs.item(SOUNDING, column))
-                )
+                belief = min(beliefs.beginning.item(column), beliefs.sounding.item(column))
+                strongest = max(strongest, belief)
                 if belief > max(self._attack[0], settings.faint_belief):
-                    self._attack = belief, pitch, now - float(beliefs[AGE, column]) * AGE_SECONDS
+                    self._attack = belief, pitch, now - beliefs.age_seconds.item(column)
         peak, pitch, start = self._attack
         if strongest >= peak / 2:
             return False

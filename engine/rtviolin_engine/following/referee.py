@@ -7,10 +7,8 @@ from rtviolin_engine.events import Event, Match
 from rtviolin_engine.following.hypotheses import RIGHT, WRONG
 from rtviolin_engine.following.layout import HELD, Layout
 from rtviolin_engine.following.settings import SlipSettings
-from rtviolin_engine.kernels import Array
+from rtviolin_engine.frame import LOWEST_PITCH, PITCHES, Beliefs
 from rtviolin_engine.note import Note
-from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
-from rtviolin_engine.notes.network import SOUNDING
 from rtviolin_engine.score import Score
 
 _Verdict = tuple[str, int | None]
@@ -69,10 +67,10 @@ class Referee:
         seconds = (case.end_seconds or 0.0) - case.note.start_seconds
         return seconds > self._settings.least_seconds and case.frames_astray > self._settings.astray_share * case.frames
 
-    def listen(self, beliefs: Array) -> None:
+    def listen(self, beliefs: Beliefs) -> None:
         for case in self._sounding:
             if 0 <= (column := case.note.pitch - LOWEST_PITCH) < PITCHES:
-                case.belief_sum, case.frames = case.belief_sum + beliefs.item(SOUNDING, column), case.frames + 1
+                case.belief_sum, case.frames = case.belief_sum + beliefs.sounding.item(column), case.frames + 1
 
     def verdicts(self, now: float) -> list[Event]:
         events: list[Event] = []

@@ -41,9 +41,19 @@ class SlipSettings:
 
 
 @dataclass(frozen=True)
+class TranspositionSettings:
+    """A figure is three notes in a row."""
+
+    recent_figures: int = 8
+    least_figures: int = 4  # of those, that the score has only a semitone away
+    most_as_written: int = 1
+
+
+@dataclass(frozen=True)
 class FollowSettings:
     odds: Odds = Odds()  # noqa: RUF009  (immutable)
     slips: SlipSettings = field(default_factory=SlipSettings)
+    transposition: TranspositionSettings = field(default_factory=TranspositionSettings)
     start_at_the_top: float = 0.7
     jump: float = 0.0008
     jump_after_pause: float = 0.12

@@ -2,40 +2,40 @@
 
 import numpy as np
 
+from rtviolin_engine.frame import PITCHES, Beliefs, Frame, Hints, read_only
 from rtviolin_engine.kernels import Array, affine, kernel, load_weights
 from rtviolin_engine.lanes import LANES, add_scaled, load, spread, store_above
-from rtviolin_engine.notes import features as f
-from rtviolin_engine.notes.features import PITCHES, TAPS
+from rtviolin_engine.notes.network_input import BAND_SEMITONES, BAND_STARTS, TAPS, NetworkInput
 
-# Rows of the output. AGE is how long ago the note began, as a share of AGE_SECONDS. ANNOUNCE is a hazard: the
-# probability that the note should be announced in this frame, if it has not been yet.
-SOUNDING, BEGINNING, AGE, ANNOUNCE = range(4)
-AGE_SECONDS = 0.2
+# Each output runs from 0 to this, in the order of `Beliefs`.
+LONGEST_AGE_SECONDS, MOST_RISE_DB = 0.2, 30.0
+OUTPUT_SCALES = np.array([1, 1, 1, 1, 1, 1, LONGEST_AGE_SECONDS, MOST_RISE_DB], np.float32)
 
 LOCAL_UNITS = 66
 MEMORY_UNITS = 30
 MIXED_UNITS = 48
-HEAD_UNITS = 30
+HEAD_UNITS = 36
 POOLED_UNITS = 14  # the first mixed units; their maximum over all pitches tells the room's memory what is happening
 SHARED_UNITS = 5  # the last mixed units, which a pitch also reads from its rivals
 RIVAL_SEMITONES = (-19, -12, -7, -2, -1, 1, 2, 7, 12, 19)
 ROOM_UNITS = 48
-BAND_SEMITONES, BANDS = 8, 12
-# The room's memory also hears the whole spectrum in broad bands: where each starts in the flattened planes.
-BAND_STARTS = np.array(
-    [
-        (plane + 1) * f.GRID_SEMITONES + 8 + BAND_SEMITONES * band
-        for plane in (f.LONG_PLANE, f.SURPRISE_PLANE, f.RISE_PLANE)
-        for band in range(BANDS)
-    ]
-)
 PITCH_LAYERS = ("local", "first_gates", "mix", "rivals", "second_gates", "head", "output")
 ROOM_LAYERS = ("room", "room_gates", "recall", "context")
 
 _MARGIN = 32  # zeros around each row of the scratch memory, for rivals outside the range
 _STRIDE = PITCHES + _MARGIN
 _TILE_UNITS = 6  # their sums fill the vector registers; every layer is a multiple of it
-_SIZES = (LOCAL_UNITS, MEMORY_UNITS, MIXED_UNITS, MIXED_UNITS, MEMORY_UNITS, 2 * MEMORY_UNITS, HEAD_UNITS, _TILE_UNITS)
+_OUTPUT_UNITS = 2 * _TILE_UNITS
+_SIZES = (
+    LOCAL_UNITS,
+    MEMORY_UNITS,
+    MIXED_UNITS,
+    MIXED_UNITS,
+    MEMORY_UNITS,
+    2 * MEMORY_UNITS,
+    HEAD_UNITS,
+    _OUTPUT_UNITS,
+)
 _FIRST_MEMORY, _MIXED, _RIVALLED, _SECOND_MEMORY, _GATES, _HEAD, _OUTPUT, _ROWS = np.cumsum(_SIZES).tolist()
 
 
@@ -55,8 +55,9 @@ class NoteNetwork:
     All pitches share the weights. The room's memory is one for all: who has been playing or talking, and how.
     """
 
-    def __init__(self) -> None:
-        weights = load_weights("notes")
+    def __init__(self, listens_for_anything: bool = False, weights: dict[str, Array] | None = None) -> None:
+        weights = weights or load_weights("notes")
+        self._input = NetworkInput(listens_for_anything)
         rivals = [_starts(_RIVALLED - SHARED_UNITS, _RIVALLED, semitones) for semitones in RIVAL_SEMITONES]
         self._sources = (
             TAPS,
@@ -72,14 +73,17 @@ class NoteNetwork:
         memory = np.zeros(_MARGIN + _ROWS * _STRIDE + 16, np.float32)
         self._scratch = memory[-memory.ctypes.data % 64 // 4 :][: len(memory) - 16]  # rows start on cache lines
         self._room = np.zeros(2 * ROOM_UNITS, np.float32)  # what it hears now, and what it remembers
-        self.beliefs = np.zeros((4, PITCHES), np.float32)
+        self._outputs = np.zeros((len(OUTPUT_SCALES), PITCHES), np.float32)
+        self._beliefs = Beliefs(*read_only(self._outputs))
 
     def reset(self) -> None:
-        self._scratch[:] = self._room[:] = self.beliefs[:] = 0
+        self._scratch[:] = self._room[:] = self._outputs[:] = 0
 
-    def process(self, planes: Array) -> Array:
-        _forward(planes, self._weights, self._room_weights, self._sources, self._scratch, self._room, self.beliefs)
-        return self.beliefs
+    def process(self, frame: Frame, hints: Hints) -> Beliefs:
+        self._input.fill(frame, hints)
+        planes = self._input.planes
+        _forward(planes, self._weights, self._room_weights, self._sources, self._scratch, self._room, self._outputs)
+        return self._beliefs
 
 
 @kernel
@@ -140,7 +144,7 @@ def _hear_room(planes: Array, weights: tuple[Array, ...], scratch: Array, room: 
 @kernel
 def _forward(
     planes: Array, weights: tuple[Array, ...], room_weights: tuple[Array, ...], sources: tuple[Array, ...],
-    scratch: Array, room: Array, beliefs: Array,
+    scratch: Array, room: Array, outputs: Array,
 ) -> None:  # fmt: skip
     _dense(weights[0], planes.ravel(), sources[0], scratch, 0, 0.0)
     _dense(weights[1], scratch, sources[1], scratch, _GATES, -1e9)
@@ -158,7 +162,7 @@ def _forward(
         _remember(_row(scratch, _SECOND_MEMORY + unit), gates, offers)
     _dense(weights[5], scratch, sources[5], scratch, _HEAD, 0.0)
     _dense(weights[6], scratch, sources[6], scratch, _OUTPUT, -1e9)
-    for index in range(len(beliefs)):
+    for index in range(len(outputs)):
         logits = _row(scratch, _OUTPUT + index)
         for p in range(PITCHES):
-            beliefs[index, p] = sigmoid(logits[p])
+            outputs[index, p] = OUTPUT_SCALES[index] * sigmoid(logits[p])

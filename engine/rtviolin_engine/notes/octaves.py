@@ -7,14 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
+from rtviolin_engine.frame import LOWEST_PITCH, PITCHES, Beliefs, Spectra
 from rtviolin_engine.framing import BIN_HZ
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.note import Reading
-from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
-from rtviolin_engine.notes.network import SOUNDING
 from rtviolin_engine.notes.settings import OctaveSettings
-from rtviolin_engine.notes.spectrum import MEDIUM, SYMMETRIC
 
 _PARTIALS, _TOP_HZ, _SEARCH_SHARE = 16, 7000.0, 0.02
 _LEAST_SHARE = 1e-3  # of the strongest partial; a fainter peak is noise
@@ -47,7 +45,7 @@ class OctaveCheck:
         self._looks: dict[int, _Looks] = {}
         self._last_seconds = -math.inf
 
-    def doubled(self, readings: list[Reading], beliefs: Array, magnitudes: Array) -> list[Reading]:
+    def doubled(self, readings: list[Reading], beliefs: Beliefs, spectra: Spectra) -> list[Reading]:
         """The notes that have just turned out to be the lower of an octave."""
         settings, found = self._settings, []
         for reading in readings:
@@ -57,13 +55,13 @@ class OctaveCheck:
                 continue
             if reading.frames not in settings.frames or upper >= self._end_pitch:
                 continue
-            looks, suspicion = self._looks[note.id], beliefs.item(SOUNDING, upper - LOWEST_PITCH)
+            looks, suspicion = self._looks[note.id], beliefs.sounding.item(upper - LOWEST_PITCH)
             if any(other.pitch == upper for other in readings):
                 self._last_seconds, looks.is_settled = note.start_seconds, True
             elif (
                 not looks.is_settled
                 and self._has_a_string(upper, readings)
-                and self._has_passed(reading, suspicion, magnitudes)
+                and self._has_passed(reading, suspicion, spectra)
             ):
                 found.append(reading)
         return found
@@ -74,7 +72,7 @@ class OctaveCheck:
         pitches, opens = sorted([pitch, *(each.pitch for each in readings)]), self._open_pitches
         return len(pitches) <= len(opens) and all(map(int.__ge__, pitches, opens))
 
-    def _has_passed(self, reading: Reading, suspicion: float, magnitudes: Array) -> bool:
+    def _has_passed(self, reading: Reading, suspicion: float, spectra: Spectra) -> bool:
         settings, looks, hz = self._settings, self._looks[reading.note.id], reading.hz
         looks.count, looks.log_suspicion = (
             looks.count + 1,
@@ -82,10 +80,10 @@ class OctaveCheck:
         )
         if looks.log_suspicion < math.log(settings.least_suspicion) * looks.count:
             return False
-        likelihood, newest = self._chord_test.likelihood, magnitudes[MEDIUM]
+        likelihood, newest = self._chord_test.likelihood, spectra.medium
         both = max(likelihood(newest, [hz, 2 * hz * stretch]) for stretch in settings.stretches)
         looks.lead += both - likelihood(newest, [hz])
-        impurity_cents = min(impurity_of(magnitudes[SYMMETRIC], hz), settings.most_impurity_cents)
+        impurity_cents = min(impurity_of(spectra.symmetric, hz), settings.most_impurity_cents)
         looks.log_impurity += math.log(impurity_cents + settings.impurity_floor_cents)
         log_odds = (
             looks.log_suspicion + settings.whiteness_weight * looks.lead + settings.impurity_weight * looks.log_impurity

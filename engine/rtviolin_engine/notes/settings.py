@@ -30,31 +30,19 @@ class NoteSettings:
 
 @dataclass(frozen=True)
 class TriggerSettings:
-    """Beliefs are the network's probabilities. Shares are of the time since the last note."""
+    """Beliefs and hazards are the proposer's probabilities."""
 
     bar_log_odds: float = 1.3  # what an announcement needs at the default caution
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
     memory_seconds: float = 0.2  # over which hazards add up
     least_belief: float = 0.4
-    repeat_weight: float = 0.7  # of the hazard on a pitch that is sounding,
-    due_weight: float = 8.0  # and on one that the score repeats just now
     fallen_hazard: float = 0.1  # above it, a hazard still belongs to the last announcement
-    unannounced_hazard: float = 0.14  # of a pitch that is sure to sound and has no note,
-    lone_hazard: float = 0.2  # or where no other note could have set it ringing;
-    unannounced_belief: float = 0.8  # both fall to none at this belief
-    sure_bars: float = 2.5  # so far over the bar, it does not wait
-    waiting_share: float = 0.07
-    longest_wait_seconds: float = 0.09
-    patience: tuple[float, float, float] = (0.0, 1.0, 1.25)  # a factor on the wait, at caution 0, 0.5 and 1
-    resting_share: float = 0.3  # a start that falters for so long is still one note
-    resting_seconds: tuple[float, float] = (0.048, 0.18)
-    speaking_seconds: float = 0.031  # from a note's first trace to the start that a listener would mark,
-    taking_over_seconds: float = 0.034  # and the same where it must first outweigh the note before
 
 
 @dataclass(frozen=True)
 class DecisionSettings:
     trigger: TriggerSettings = TriggerSettings()
+    speaking_seconds: float = 0.033  # from a note's first trace to the start that a listener would mark
     chord_seconds: float = 0.02
     held_belief: float = 0.7
     ending_belief: float = 0.25
@@ -65,26 +53,7 @@ class DecisionSettings:
     fading_db: float = 9.0  # from here on it may be only the room,
     fading_belief: float = 0.83  # and needs this much
     faded_db: float = 45.0
-    slur_dip_db: float = 5.0
-    slur_frames: int = 10
-    most_voices: int = 4
-
-
-@dataclass(frozen=True)
-class SoftSettings:
-    """Gaps are below the loudest recent partial. Soft playing is found by the `first_` bars, and kept by the others."""
-
-    first_gap_db: float = 12.0
-    kept_gap_db: float = 6.0  # the lift leaves this much
-    loud_gap_db: float = 3.0
-    most_gap_db: float = 36.0
-    first_clarity: float = 0.9
-    kept_clarity: float = 0.85
-    clear_frames: int = 2
-    fading_frames: int = 10  # sound that is softer than so long ago may be an echo
-    memory_seconds: float = 1.0
-    rising_db_a_second: float = 150.0
-    falling_db_a_second: float = 60.0
+    slurred_belief: float = 0.5
 
 
 @dataclass(frozen=True)

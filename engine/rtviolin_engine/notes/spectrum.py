@@ -5,11 +5,12 @@ import math
 import numpy as np
 import rocket_fft
 
+from rtviolin_engine.frame import Spectra, read_only
 from rtviolin_engine.framing import FRAME_SAMPLES
 from rtviolin_engine.kernels import Array, kernel
 
 BINS = FRAME_SAMPLES // 2 + 1
-# Rows of `Spectrum.magnitudes`. SURPRISE is what a steady sound would not have put into MEDIUM.
+# Rows of `Spectrum.magnitudes`, in the order of `Spectra`.
 LONG, MEDIUM, SHORT, SYMMETRIC, SURPRISE = range(5)
 _SURPRISE_BINS = BINS // 2  # nothing reads more of it
 # Samples of rise and of fall. A steep fall weighs the present most, which buys resolution without delay.
@@ -26,10 +27,9 @@ WINDOWS = np.array([_window(*shape) for shape in _WINDOW_SHAPES], np.float32)
 
 
 class Spectrum:
-    """Magnitudes scaled so that a sinusoid's peak is its amplitude."""
-
     def __init__(self) -> None:
         self.magnitudes = np.zeros((5, BINS), np.float32)
+        self.spectra = Spectra(*read_only(self.magnitudes))
         self._past = np.zeros((4, _SURPRISE_BINS), np.float32)
         self._windowed, self._bins = np.zeros_like(WINDOWS), np.zeros((len(WINDOWS), BINS), np.complex64)
 

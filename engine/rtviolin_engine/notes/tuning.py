@@ -30,21 +30,30 @@ class TuningSettings:
     spread_notes: int = 24
     spread_strings: int = 3
     retuned_notes: int = 48  # that must have moved, where no open A is heard
+    naming_seconds: float = 0.3  # an open string of this length shows where the fingers above it aim
+    naming_cents: float = 25.0  # the furthest that it moves their names from the A
+    most_transposition_semitones: int = 2
 
 
 class _Heard(NamedTuple):
     string: int  # where first position has it
     pitch: int
-    cents: float  # of the A that would put it in tune, from concert pitch
+    cents: float  # of the A that would put it in tune, from concert pitch or its transposition
     seconds: float
     may_be_open: bool
+    has_vibrato: bool
 
 
 class Tuning:
-    """With "auto", A is that of the open A string, or else of what several strings agree on. Then it is held.
+    """With "auto", A is that of the open A string, or else of what other open strings agree on. Then it is held.
+
+    Fingers count only where no two open strings are heard, and only if they are a practised player's.
 
     No single string moves it, and no single note. It moves when the open A keeps coming back at a new pitch, when
     the other strings confirm a new open A, or when every string has moved the same way.
+
+    Until it is anchored, notes are named from `naming_a4_hz`, which goes with any open string. A flat string's notes
+    then keep their names, and are still judged flat.
     """
 
     def __init__(
@@ -57,7 +66,8 @@ class Tuning:
         self._settings = settings or TuningSettings()
         self._open_pitches = sorted(open_pitches)
         self._notes: deque[_Heard] = deque(maxlen=self._settings.remembered_notes)
-        self.a4_hz = self._given_hz or CONCERT_A_HZ
+        self.a4_hz = self.naming_a4_hz = self._given_hz or CONCERT_A_HZ
+        self.transposition_semitones = 0
         self.anchor: Anchor | None = None
         self.retunings = 0
         self._cents, self._notes_in_doubt = 0.0, 0
@@ -65,8 +75,20 @@ class Tuning:
     def hold(self, a4_hz: float) -> None:
         """Start from an A that is known already."""
         if self._given_hz is None:
-            self._move(1200 * math.log2(a4_hz / CONCERT_A_HZ), "open A")
+            cents = 1200 * math.log2(a4_hz / CONCERT_A_HZ)
+            self.transposition_semitones = round(cents / 100)
+            self._move(cents - 100 * self.transposition_semitones, "open A")
             self._notes_in_doubt = 0
+
+    def transpose(self, semitones: int) -> float | None:
+        """The whole instrument lies this far from where it was taken to be. Returns the new A, if it may move."""
+        total = self.transposition_semitones + semitones
+        if self._given_hz is not None or abs(total) > self._settings.most_transposition_semitones:
+            return None
+        self.transposition_semitones = total
+        self._notes.clear()  # they had the wrong names, and so the wrong strings
+        self._move(self._cents, None)
+        return self.a4_hz
 
     def hear(self, pitch: int, hz: float, seconds: float, still: bool, finished: bool = True) -> None:
         """Take a steady note: its median frequency, and whether it had no vibrato.
@@ -76,8 +98,10 @@ class Tuning:
         if self._given_hz is not None:
             return
         may_be_open = still and pitch in self._open_pitches and seconds >= self._settings.open_seconds
-        cents = 1200 * math.log2(hz / to_hz(pitch)) - may_be_open * (pitch - _A4) / 7 * _PURE_FIFTH_EXCESS_CENTS
-        note = _Heard(max(0, bisect_right(self._open_pitches, pitch) - 1), pitch, cents, seconds, may_be_open)
+        cents = 1200 * math.log2(hz / to_hz(pitch + self.transposition_semitones))
+        cents -= may_be_open * (pitch - _A4) / 7 * _PURE_FIFTH_EXCESS_CENTS
+        string = max(0, bisect_right(self._open_pitches, pitch) - 1)
+        note = _Heard(string, pitch, cents, seconds, may_be_open, not still)
         notes = [*self._notes, note]
         if finished:
             self._notes.append(note)
@@ -93,6 +117,8 @@ class Tuning:
             self._think_again(notes)
             self._follow_open_a(notes)
             self._follow_strings(list(self._notes))
+            if self.anchor == "spread" and may_be_open:
+                self._overrule_fingers(notes)
 
     def _open_a(self, notes: list[_Heard]) -> float | None:
         """A still A is taken for the open string if it is long, or if it and its pure fifths keep coming back."""
@@ -125,11 +151,37 @@ class Tuning:
                 self._move(cents, "open A")
 
     def _approach(self, notes: list[_Heard]) -> None:
-        settings, strings = self._settings, list(_by_string(notes).values())
-        if len(strings) > 1:
-            is_broad = len(strings) >= settings.spread_strings and len(notes) >= settings.spread_notes
-            # Of two strings either may be the one that is out, so the A so far casts the third vote.
-            self._move(median(strings + [self._cents] * (len(strings) == 2)), "spread" if is_broad else None)
+        settings = self._settings
+        is_broad = len(notes) >= settings.spread_notes and len(_by_string(notes)) >= settings.spread_strings
+        opens = _by_string(note for note in notes if note.may_be_open)
+        if len(opens) > 1 and not self._is_practised(notes, is_broad):
+            self._move(self._vote(opens), None)
+        elif len(strings := _by_string(notes)) > 1 and self._is_practised(notes, is_broad):
+            self._move(self._vote(strings), "spread" if is_broad else None)
+        if long_opens := [n.cents for n in notes if n.may_be_open and n.seconds >= settings.naming_seconds]:
+            off_cents = min(max(median(long_opens) - self._cents, -settings.naming_cents), settings.naming_cents)
+            self.naming_a4_hz = self.a4_hz * 2 ** (off_cents / 1200) if self.anchor is None else self.a4_hz
+
+    def _is_practised(self, notes: list[_Heard], is_broad: bool) -> bool:
+        """Such a player has a vibrato, or many notes close together, and stops them where the open strings are."""
+        if not is_broad and 2 * sum(note.has_vibrato for note in notes) < len(notes):
+            return False
+        centre = median(note.cents for note in notes)
+        scatter = median(abs(note.cents - centre) for note in notes)
+        return scatter < self._settings.playing_cents and not self._contradict(notes, centre)
+
+    def _contradict(self, notes: list[_Heard], cents: float) -> bool:
+        """Whether two open strings or more lie well to one side of an A."""
+        gaps = [each - cents for each in _by_string(note for note in notes if note.may_be_open).values()]
+        return len(gaps) > 1 and max(min(gaps), -max(gaps)) > self._settings.playing_cents
+
+    def _vote(self, strings: dict[int, float]) -> float:
+        """Of two strings either may be the one that is out, so the A so far casts the third vote."""
+        return median([*strings.values(), *[self._cents] * (len(strings) == 2)])
+
+    def _overrule_fingers(self, notes: list[_Heard]) -> None:
+        if self._contradict(notes, self._cents):
+            self._move(self._vote(_by_string(note for note in notes if note.may_be_open)), "spread")
 
     def _follow_open_a(self, notes: list[_Heard]) -> None:
         settings = self._settings
@@ -167,8 +219,9 @@ class Tuning:
         self.retunings += self.a4_hz != before_hz
 
     def _move(self, cents: float, anchor: Anchor | None) -> None:
-        self.a4_hz = min(max(CONCERT_A_HZ * 2 ** (cents / 1200), self._settings.lowest_hz), self._settings.highest_hz)
-        self._cents, self.anchor = 1200 * math.log2(self.a4_hz / CONCERT_A_HZ), anchor
+        hz = min(max(CONCERT_A_HZ * 2 ** (cents / 1200), self._settings.lowest_hz), self._settings.highest_hz)
+        self._cents, self.anchor = 1200 * math.log2(hz / CONCERT_A_HZ), anchor
+        self.a4_hz = self.naming_a4_hz = hz * 2 ** (self.transposition_semitones / 12)
 
 
 def _latest_agreeing_as(notes: list[_Heard], within_cents: float) -> list[int]:

@@ -8,9 +8,9 @@ from statistics import median
 
 import numpy as np
 
+from rtviolin_engine.frame import Frame, read_only
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Note, Reading, Voice
-from rtviolin_engine.notes.spectrum import LONG, MEDIUM, SYMMETRIC
 from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.stages import PartialFit, Tracker
 from rtviolin_engine.timbre.harmonic_fit import Harmonics
@@ -18,7 +18,7 @@ from rtviolin_engine.timbre.settings import YOUNG_FRAMES, MeterSettings
 
 _MEDIUM_LOBE_SCALE = 2.0
 _MOST_OTHERS = 12
-_GLIDE_STEP_FRAMES = 3
+_GLIDE_STEP_FRAMES = 4
 
 
 @dataclass(slots=True, eq=False)
@@ -26,6 +26,8 @@ class _Track:
     note: Note
     row: int  # in the tracker
     harmonics: Harmonics
+    newest: Harmonics
+    tuned_hz: float  # of its name
     slid_here: bool
     frames: int = 0
     peak_db: float = -120.0
@@ -37,66 +39,70 @@ class ExpressionMeter:
 
     def __init__(self, fit: PartialFit, tracker: Tracker, settings: MeterSettings) -> None:
         self._fit, self._tracker, self._settings = fit, tracker, settings
-        self._others_hz = np.zeros(_MOST_OTHERS)
-        self._levels_db = deque([-120.0] * 3, 3)
+        self._nobody = np.zeros(0)
         self._tracks: dict[int, _Track] = {}
         self._newest: _Track | None = None
 
     def reset(self) -> None:
         self._tracker.reset()
 
-    def process(
-        self, voices: list[Voice], magnitudes: Array, level_db: float, accompaniment_hz: list[float]
-    ) -> list[Reading]:
-        self._levels_db.append(level_db)
-        self._tracker.process(magnitudes[LONG])
-        tracks = [self._tracks.get(voice.note.id) or self._begin(voice.note) for voice in voices]
-        readings, intensities = [], self._tracker.intensities
+    def process(self, frame: Frame, voices: list[Voice], accompaniment_hz: list[float]) -> list[Reading]:
+        self._tracker.process(frame.spectra.long)
+        tracks = [self._tracks.get(voice.note.id) or self._begin(voice, frame.a4_hz) for voice in voices]
+        readings = []
         for voice, track in zip(voices, tracks, strict=True):
-            note, harmonics, own_db = voice.note, track.harmonics, level_db
-            others = [other.harmonics.hz for other in tracks if other is not track] + accompaniment_hz
-            self._fit_partials(track, to_hz(voice.pitch, note.a4_hz), others[:_MOST_OTHERS], magnitudes)
-            if others:
-                total = sum(intensities.item(other.row) ** 2 for other in tracks) + intensities.item(0) ** 2
-                own_db += 10 * math.log10((intensities.item(track.row) ** 2 + 0.01) / (total + 0.01))
-            track.peak_db, track.frames = max(track.peak_db, own_db), track.frames + 1
-            track.cents.append(cents := 1200 * math.log2(harmonics.hz / to_hz(note.pitch, note.a4_hz)))
-            fallen_db = 0.0 if accompaniment_hz else track.peak_db - own_db  # under a band it is not known well enough
-            measures = harmonics.hz, cents, own_db, fallen_db, harmonics.share, harmonics.brightness
-            readings.append(Reading(*voice, track.frames, *measures, self._is_gliding(track)))
+            level_db, others_hz = frame.level_db, self._nobody
+            if len(tracks) > 1 or accompaniment_hz:
+                others = [other.harmonics.hz for other in tracks if other is not track] + accompaniment_hz
+                others_hz = np.array(others[:_MOST_OTHERS])
+                level_db += self._share_db(track, tracks)
+            track.frames += 1
+            self._fit_partials(track, voice.pitch, frame, others_hz)
+            if level_db > track.peak_db:
+                track.peak_db = level_db
+            slow, newest = track.harmonics, track.newest
+            track.cents.append(cents := 1200 * math.log2(slow.hz / track.tuned_hz))
+            newest_cents = 1200 * math.log2(newest.hz / track.tuned_hz)
+            fallen_db = (
+                0.0 if accompaniment_hz else track.peak_db - level_db
+            )  # under a band it is not known well enough
+            is_gliding = abs(cents) >= self._settings.left_cents and self._is_gliding(track)
+            measures = slow.hz, cents, newest.hz, newest_cents, level_db, fallen_db, slow.share, slow.brightness
+            readings.append(Reading._make((*voice, track.frames, *measures, is_gliding)))
         return readings
 
     def end(self, note: Note) -> None:
         if track := self._tracks.pop(note.id, None):
             self._tracker.remove(track.row)
 
-    @property
-    def rise_db(self) -> float:
-        """How much more the attack of a note that begins now promises."""
-        return min(max(self._levels_db[-1] - self._levels_db[0], 0.0), self._settings.most_rise_db)
-
     def template_of(self, note: Note) -> Array:
         """Its own part of the spectrum."""
-        return self._tracker.templates[self._tracks[note.id].row].astype(np.float32)
+        return read_only(self._tracker.templates[self._tracks[note.id].row].astype(np.float32))
 
     def has_slid_to(self, note: Note) -> bool:
         return note.id in self._tracks and self._tracks[note.id].slid_here
 
-    def steady_hz(self, note: Note) -> float | None:
-        """Its median, if it has been long enough to say and has not slid away."""
+    def median_hz(self, note: Note) -> float | None:
+        """None if it has not been long enough to say."""
         if not (track := self._tracks.get(note.id)) or track.frames < 2 * YOUNG_FRAMES:
             return None
-        return to_hz(note.pitch + cents / 100, note.a4_hz) if abs(cents := median(track.cents)) < 60 else None
+        return track.tuned_hz * 2 ** (median(track.cents) / 1200)
 
-    def _begin(self, note: Note) -> _Track:
-        hz = to_hz(note.pitch, note.a4_hz)
-        track = _Track(note, self._tracker.add(hz), Harmonics(hz), self._was_on_its_way(note))
+    def _begin(self, voice: Voice, grid_a4_hz: float) -> _Track:
+        note, hz = voice.note, to_hz(voice.pitch, grid_a4_hz)
+        row, tuned_hz = self._tracker.add(hz), to_hz(note.pitch, note.a4_hz)
+        track = _Track(note, row, Harmonics(hz), Harmonics(hz), tuned_hz, self._was_on_its_way(note))
         self._newest = self._tracks[note.id] = track
         return track
 
+    def _share_db(self, track: _Track, tracks: list[_Track]) -> float:
+        intensities = self._tracker.intensities
+        total = sum(intensities.item(other.row) ** 2 for other in tracks) + intensities.item(0) ** 2
+        return 10 * math.log10((intensities.item(track.row) ** 2 + 0.01) / (total + 0.01))
+
     def _is_gliding(self, track: _Track) -> bool:
         settings, cents = self._settings, track.cents
-        if track.frames <= settings.glide_frames or abs(cents[-1]) < settings.left_cents:
+        if track.frames <= settings.glide_frames:
             return False
         points = [cents[-1 - back] for back in range(settings.glide_frames, -1, -_GLIDE_STEP_FRAMES)]
         direction, (slowest, fastest) = math.copysign(1, points[-1] - points[0]), settings.glide_cents_per_frame
@@ -110,14 +116,19 @@ class ExpressionMeter:
         travelled = [last.cents[-back] * (1 if note.pitch > last.note.pitch else -1) for back in (6, 3, 1)]
         return self._settings.slide_cents / 2 < travelled[0] < travelled[1] < travelled[2] > self._settings.slide_cents
 
-    def _fit_partials(self, track: _Track, home_hz: float, others: list[float], magnitudes: Array) -> None:
-        others_hz, tracked_hz = self._others_hz[: len(others)], self._tracker.hz
-        if others:
-            others_hz[:] = others
-        if track.frames < YOUNG_FRAMES:
+    def _fit_partials(self, track: _Track, pitch: int, frame: Frame, others_hz: Array) -> None:
+        """The long window moves so little in a hop that every second frame is enough for it."""
+        settings, fit, tracked_hz = self._settings, self._fit.process, self._tracker.hz
+        if track.frames <= YOUNG_FRAMES:
             tracked_hz[track.row] = track.harmonics.hz  # or the last note's ring would capture it
-            self._fit.process(magnitudes[MEDIUM], _MEDIUM_LOBE_SCALE, home_hz, others_hz, track.harmonics)
+            home_hz = to_hz(pitch, frame.a4_hz)
+            fit(frame.spectra.medium, _MEDIUM_LOBE_SCALE, home_hz, others_hz, settings.iterations, track.harmonics)
+            track.newest.hz = track.harmonics.hz
             return
-        if not 0.92 < (prior_hz := tracked_hz.item(track.row)) / home_hz < 1.09:  # it has strayed to another sound
-            tracked_hz[track.row] = prior_hz = home_hz
-        self._fit.process(magnitudes[SYMMETRIC], 1.0, prior_hz, others_hz, track.harmonics)
+        if track.frames % 2 == 0:
+            home_hz = to_hz(pitch, frame.a4_hz)
+            if not 0.92 < (prior_hz := tracked_hz.item(track.row)) / home_hz < 1.09:  # it has strayed to another sound
+                tracked_hz[track.row] = prior_hz = home_hz
+            fit(frame.spectra.symmetric, 1.0, prior_hz, others_hz, settings.iterations, track.harmonics)
+        prior_hz = (track.newest.hz + track.harmonics.hz) / 2
+        fit(frame.spectra.medium, _MEDIUM_LOBE_SCALE, prior_hz, others_hz, settings.newest_iterations, track.newest)

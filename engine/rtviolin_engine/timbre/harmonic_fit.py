@@ -13,7 +13,6 @@ PARTIALS = 10
 
 @dataclass(frozen=True)
 class FitSettings:
-    iterations: int = 4
     lobe_bins: float = 0.8  # a steady partial's width in the longest window
     first_spread_share: float = 0.012  # how far a partial may lie from the prior; it narrows with each iteration
     prior_weight: float = 0.002
@@ -34,14 +33,16 @@ class HarmonicFit:
     def __init__(self, bandwidth_hz: float, settings: FitSettings) -> None:
         self._bins, self._settings = int(bandwidth_hz / BIN_HZ), settings
 
-    def process(self, magnitudes: Array, lobe_scale: float, prior_hz: float, others_hz: Array, out: Harmonics) -> None:
+    def process(
+        self, magnitudes: Array, lobe_scale: float, prior_hz: float, others_hz: Array, iterations: int, out: Harmonics
+    ) -> None:
         """`lobe_scale` is how much wider this window's peaks are than the longest one's."""
         settings = self._settings
         out.hz, out.share, out.brightness = _fit(
             magnitudes[: self._bins],
             prior_hz,
             others_hz,
-            settings.iterations,
+            iterations,
             settings.lobe_bins * lobe_scale,
             settings.first_spread_share,
             settings.prior_weight,

@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
+from rtviolin_engine.frame import GRID_LOWEST_PITCH, GRID_SEMITONES, LOWEST_PITCH, Beliefs, Frame
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.note import Reading
-from rtviolin_engine.notes import features as f
-from rtviolin_engine.notes.network import BEGINNING, SOUNDING
 
 FEATURES = 36
 FRAMES_IN_A_STEP = 2
@@ -32,9 +31,9 @@ class StrokeMeter:
         self._levels_db[:], self.features[:], self._frames = -120.0, 0.0, 0
         self._pitch, self.stroke_seconds, self._cents = 69, -10.0, 0.0
 
-    def process(self, voice: Reading | None, planes: Array, beliefs: Array, level_db: float, now: float) -> bool:
+    def process(self, frame: Frame, beliefs: Beliefs, voice: Reading | None) -> bool:
         """Whether `features` are new."""
-        self._levels_db[self._frames % _ENVELOPE_FRAMES] = level_db
+        self._levels_db[self._frames % _ENVELOPE_FRAMES] = frame.level_db
         self._frames += 1
         if self._frames % FRAMES_IN_A_STEP:
             return False
@@ -46,8 +45,12 @@ class StrokeMeter:
             self._pitch, self.stroke_seconds, share = voice.pitch, voice.stroke_seconds, voice.share
             swing, self._cents = voice.cents - self._cents if voice.frames > 2 else 0.0, voice.cents
         flags = voice is not None, began, again, slurred, self._pitch in _NATURAL_HARMONICS
-        age = int((now - self.stroke_seconds) / HOP_SECONDS)
-        _describe(self._levels_db, self._frames, age, self._pitch, flags, swing, share, planes, beliefs, self.features)
+        age, grid = int((frame.seconds - self.stroke_seconds) / HOP_SECONDS), frame.semitones
+        _describe(
+            self._levels_db, self._frames, age, self._pitch, flags, swing, share, frame.presence,
+            grid.long, grid.medium, grid.surprise, grid.rise, grid.clarity, beliefs.beginning, beliefs.sounding,
+            self.features,
+        )  # fmt: skip
         return True
 
 
@@ -88,14 +91,12 @@ def _spectral_width(semitones: Array) -> int:
 @kernel
 def _describe(
     levels_db: Array, frames: int, age: int, pitch: int, flags: tuple[bool, ...], swing_cents: float, share: float,
-    planes: Array, beliefs: Array, out: Array,
+    presence: float, longs: Array, mediums: Array, surprises: Array, rises: Array, clarities: Array,
+    beginning: Array, sounding: Array, out: Array,
 ) -> None:  # fmt: skip
-    peak_db, at, column = (
-        _envelope_times(levels_db, frames, age, out),
-        pitch - f.GRID_LOWEST_PITCH,
-        pitch - f.LOWEST_PITCH,
-    )
-    long, medium, surprise = planes[f.LONG_PLANE + 1], planes[f.MEDIUM_PLANE + 1], planes[f.SURPRISE_PLANE + 1]
+    peak_db = _envelope_times(levels_db, frames, age, out)
+    at, column = pitch - GRID_LOWEST_PITCH, pitch - LOWEST_PITCH
+    long, medium, surprise = longs[1], mediums[1], surprises[1]
     out[WIDTH] = _spectral_width(long) / 10
     now_db = levels_db[(frames - 1) % _ENVELOPE_FRAMES]
     out[4] = max(now_db - peak_db, -40.0) / 15
@@ -106,16 +107,16 @@ def _describe(
     out[14], out[15] = math.log1p(min(max(age, 0), 250)) / 2.5 - 1, (pitch - 78) / 16
     out[16], out[17] = math.tanh(swing_cents / 12), math.tanh(abs(swing_cents) / 6)
     out[18] = math.log10(1.003 - share) + 1
-    out[19], out[20] = beliefs[BEGINNING, column], beliefs[SOUNDING, column]
-    out[21] = 3 * planes[f.PERIOD_PLANE : f.PERIOD_PLANE + 3, at].max() - 2
+    out[19], out[20] = beginning[column], sounding[column]
+    out[21] = 3 * clarities[:, at].max() - 2
     top = medium[30:].max()
     for index in range(6):
-        partial = min(at + _PARTIAL_SEMITONES[index], f.GRID_SEMITONES - 1)
-        out[22 + index] = 4 * (planes[f.LONG_PLANE : f.LONG_PLANE + 3, partial].max() - top) + 1
+        partial = min(at + _PARTIAL_SEMITONES[index], GRID_SEMITONES - 1)
+        out[22 + index] = 4 * (longs[:, partial].max() - top) + 1
     out[28], out[29] = 4 * (surprise[at] - medium[at]) + 1, 4 * (surprise[30:].max() - top) + 1
     out[30] = 4 * (medium[25 : max(at - 3, 26)].mean() - top) + 2  # the body's thump, below the note
     out[31] = 4 * (medium[80:95].max() - top) + 1
     out[32] = 4 * (medium[80:95].mean() - top) + 2
     out[33] = 4 * (long[at + 4 : at + 9].mean() - top) + 2
-    out[34] = 4 * (planes[f.RISE_PLANE + 1, 35:95].mean() - 0.5)
-    out[35] = 2 * planes[f.LEVEL_PLANE, 0] - 1
+    out[34] = 4 * (rises[1, 35:95].mean() - 0.5)
+    out[35] = 2 * presence - 1

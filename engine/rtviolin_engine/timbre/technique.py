@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from dataclasses import dataclass, field
 
 from rtviolin_engine.events import TECHNIQUES, Event, Technique
-from rtviolin_engine.kernels import Array
+from rtviolin_engine.frame import Beliefs, Frame
 from rtviolin_engine.note import Note, Reading
 from rtviolin_engine.stages import TechniqueModel
 from rtviolin_engine.timbre.settings import YOUNG_FRAMES, TechniqueSettings
@@ -39,10 +39,9 @@ class TechniqueListener:
     def told(self, note: Note) -> Technique | None:
         return self._manners[note.id].told
 
-    def process(
-        self, readings: list[Reading], planes: Array, beliefs: Array, level_db: float, now: float
-    ) -> list[Event]:
+    def process(self, frame: Frame, beliefs: Beliefs, readings: list[Reading]) -> list[Event]:
         events: list[Event] = []
+        now = frame.seconds
         for reading in readings:
             manner, steady = self._manners[reading.note.id], reading.frames - YOUNG_FRAMES
             manner.stroke_seconds = reading.stroke_seconds
@@ -51,7 +50,7 @@ class TechniqueListener:
             if steady >= SHORTEST_FRAMES and (steady - SHORTEST_FRAMES) % self._vibrato.frames_in_a_step == 0:
                 manner.vibrato.measure(list(manner.cents), self._vibrato)
                 events += self._tell(reading.note, now, _VIBRATO_STEP_HZ, _VIBRATO_STEP_CENTS)
-        if self._meter.process(readings[-1] if readings else None, planes, beliefs, level_db, now):
+        if self._meter.process(frame, beliefs, readings[-1] if readings else None):
             self._network.process(self._meter.features)
             for reading in readings:
                 if self._is_due(reading, readings[-1], now) and self._decide(
