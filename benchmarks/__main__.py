@@ -3,8 +3,8 @@
     python -m benchmarks CORPUS [--only NAME ...]
 
 A block between `<!-- figures: NAME ARGUMENTS -->` and `<!-- end -->` is replaced by what benchmarks.NAME prints.
-The name `judge` runs the judge.py beside the corpus, and `machine` says where and on which commit this ran.
-A name with a dot is a module elsewhere.
+The name `machine` says where and on which commit this ran.
+A name with a dot is a module elsewhere, and WORK is an empty folder.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import platform
 import re
 import subprocess
 import sys
+import tempfile
 from itertools import groupby
 from pathlib import Path
 
@@ -42,11 +43,9 @@ def as_markdown(printed):
 def measure(name, arguments, corpus):
     if name == "machine":
         return machine()
-    if name == "judge":
-        figures = output_of(sys.executable, corpus.parent / "judge.py", *arguments, "--corpus", corpus).splitlines()
-        return "| figure | value |\n|---|---|\n" + "".join("| `{}` | {} |\n".format(*each.split()) for each in figures)
-    arguments = [corpus if argument == "CORPUS" else argument for argument in arguments]
-    return as_markdown(output_of(sys.executable, "-m", name if "." in name else f"benchmarks.{name}", *arguments))
+    with tempfile.TemporaryDirectory() as work:
+        arguments = [{"CORPUS": corpus, "WORK": work}.get(argument, argument) for argument in arguments]
+        return as_markdown(output_of(sys.executable, "-m", name if "." in name else f"benchmarks.{name}", *arguments))
 
 
 def regenerate(page, corpus, only=()):
@@ -75,7 +74,9 @@ def regenerate(page, corpus, only=()):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("--only", nargs="+", default=(), metavar="NAME", help='a name, or a block: "judge notes"')
+    parser.add_argument(
+        "--only", nargs="+", default=(), metavar="NAME", help='a name, or a block: "notes CORPUS takes"'
+    )
     options = parser.parse_args()
     if not (options.corpus / "takes.csv").is_file():
         parser.error(f"{options.corpus} has no takes.csv. Name the corpus folder.")

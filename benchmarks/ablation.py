@@ -12,18 +12,16 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.feel import follow_curve, vibrato_around
 from benchmarks.scoring import print_table, take_figures, transcribe
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.framing import RATE_HZ
-from rtviolin_engine.notes.settings import DecisionSettings
 from rtviolin_engine.notes.tracker import TRACKED_BINS
-from rtviolin_engine.pitch import to_hz, to_pitch
 from rtviolin_engine.played import NoteCollector
 from rtviolin_engine.stages import Stages
 from training import rooms
 from training.strings import labelled_notes
 
-FIT_DELAY_SECONDS = 0.032  # to the middle of the window
 INTERVALS = {"thirds to sixths": (3, 4, 5, 7, 8, 9), "octaves": (12,)}
 PAIRS = 40
 
@@ -59,33 +57,23 @@ class NoFit:
     def __init__(self, bandwidth_hz):
         pass
 
-    def process(self, magnitudes, lobe_scale, prior_hz, others_hz, out):
+    def process(self, magnitudes, lobe_scale, prior_hz, others_hz, iterations, out):
         out.hz = prior_hz
 
 
 VARIANTS = {
     "whole engine": Stages(),
-    "no tracker": Stages(
-        tracker=FixedTemplates, decisions=DecisionSettings(tracked_belief=DecisionSettings.ending_belief)
-    ),
+    "no tracker": Stages(tracker=FixedTemplates),
     "no whiteness test": Stages(chord_test=Indifferent),
+    "neither of those": Stages(tracker=FixedTemplates, chord_test=Indifferent),
     "no harmonic fit": Stages(fit=NoFit),
 }
 
 
 def pitch_figures(stages):
-    seconds, figures = np.arange(2 * RATE_HZ) / RATE_HZ, {}
-    curves = {"slide": 60 + 9 * np.clip(seconds - 0.4, 0, 1), "vibrato": 81 + 0.45 * np.sin(2 * np.pi * 6 * seconds)}
-    for name, curve in curves.items():
-        phase, engine = 2 * np.pi * np.cumsum(to_hz(curve)) / RATE_HZ, Engine(RATE_HZ, _stages=stages)
-        events = engine.process(0.1 * sum(np.sin(order * phase) / order for order in range(1, 9)))
-        errors = [
-            to_pitch(e.hz) - np.interp(e.time - FIT_DELAY_SECONDS, seconds, curve)
-            for e in events
-            if e.type == "expression"
-        ]
-        figures[f"{name}: mean error, cents"] = 100 * np.mean(np.abs(errors))
-    return figures
+    curves = {"slide": 60 + 9 * np.clip(np.arange(2 * RATE_HZ) / RATE_HZ - 0.4, 0, 1), "vibrato": vibrato_around(81)}
+    make_engine = partial(Engine, _stages=stages)
+    return {f"{name}: mean error, cents": follow_curve(curve, make_engine)[1] for name, curve in curves.items()}
 
 
 @cache
@@ -133,7 +121,8 @@ def held_figures(corpus, stages):
 
 def all_figures(corpus, stages):
     listen = partial(transcribe, make_engine=partial(Engine, _stages=stages))
-    caprices = take_figures(corpus, listen, lambda take: take["group"] == "caprice")
+    found = take_figures(corpus, listen, lambda take: take["group"] == "caprice")
+    caprices = {"caprices: F, %": found["caprice"], "caprices: upper octaves, %": found["upper notes of octaves"]}
     return pitch_figures(stages) | double_stop_figures(corpus, stages) | held_figures(corpus, stages) | caprices
 
 

@@ -35,12 +35,16 @@ def in_place(truth, sent, quarters, tolerance_seconds):
 
 def follow_figures(corpus, keep=lambda take: True):
     results = defaultdict(lambda: defaultdict(list))
-    for take in filter(keep, (row for row in rows(corpus / "takes.csv") if row["path"])):
-        samples, rate_hz = read_mono(corpus / take["audio"])
-        engine = rtviolin.Engine(rate_hz, rtviolin.load_score(corpus / take["score"], 1))
-        places = np.array([(sent, e.quarter) for e, sent in stream(engine, samples, rate_hz) if e.type == "place"])
-        for ms in (300, 100):
-            results[take["group"]][f"{ms} ms"] += in_place(numbers(corpus / take["path"]), *places.T, ms / 1e3)
+    for take in filter(keep, (row for row in rows(corpus / "takes.csv") if row["score"])):
+        (samples, rate_hz), figures = read_mono(corpus / take["audio"]), results[take["group"]]
+        events = list(stream(rtviolin.Engine(rate_hz, rtviolin.load_score(corpus / take["score"])), samples, rate_hz))
+        places = np.array([(sent, event.quarter) for event, sent in events if event.type == "place"])
+        for ms in (300, 100) if take["path"] else ():
+            figures[f"within {ms} ms, %"] += in_place(numbers(corpus / take["path"]), *places.T, ms / 1e3)
+        if take["group"] in ("chorale", "quartet", "bach"):
+            verdicts = {event.id: event.verdict for event, _ in events if event.type == "match"}
+            ids = [event.id for event, _ in events if event.type == "note_on"]
+            figures["called slips, %"] += [verdicts.get(each, "right") != "right" for each in ids]
     return {
         group: {name: 100 * np.mean(right) for name, right in figures.items()} for group, figures in results.items()
     }

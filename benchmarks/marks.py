@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import rtviolin
+from benchmarks.scoring import print_table
 from rtviolin.analysis.take import settled_a4_hz
 from rtviolin.settings import Config, override
 from rtviolin_engine.framing import RATE_HZ
@@ -96,17 +97,25 @@ def main(corpus):
             marks[name] += review(notes, score, Instrument(), Standard(strictness)).marks
         for is_wrong, is_marked in changed_notes(sound, notes, numbers(corpus / take["notes"]), score, a4_hz):
             found["made wrong" if is_wrong else "retuned by 30 cents"].append((take["group"], is_marked))
-    for name, each in marks.items():
-        share = Counter(mark.verdict for mark in each)
-        out, slips = share["sharp"] + share["flat"], share["wrong"] + share["extra"]
-        print(
-            f"{name}: of {len(each)} professionals' notes, {out / (out + share['right'] + share['open']):.1%} of the "
-            f"right ones are out of tune; {slips / len(each):.1%} are slips, "
-            f"{np.mean([bool(m.timing) for m in each]):.1%} uneven, {share['unsure'] / len(each):.1%} not judged"
-        )
-    for name, each in found.items():
-        groups = {group: f"{np.mean([hit for g, hit in each if g == group]):.0%}" for group, _ in each}
-        print(f"notes {name}: {np.mean([hit for _, hit in each]):.1%} of {len(each)} are marked; {groups}")
+    print_table({name: _shares(each) for name, each in marks.items()})
+    print()
+    print_table({f"{len(each)} notes {name}": _marked(each) for name, each in found.items()})
+
+
+def _shares(marks):
+    count = Counter(mark.verdict for mark in marks)
+    out = count["sharp"] + count["flat"]
+    return {
+        "right notes called out of tune, %": 100 * out / (out + count["right"] + count["open"]),
+        "slips, %": 100 * (count["wrong"] + count["extra"]) / len(marks),
+        "uneven, %": 100 * np.mean([bool(mark.timing) for mark in marks]),
+        "not judged, %": 100 * count["unsure"] / len(marks),
+    }
+
+
+def _marked(hits):
+    groups = {f"{group}, %": 100 * np.mean([hit for g, hit in hits if g == group]) for group in dict(hits)}
+    return {"marked, %": 100 * np.mean([hit for _, hit in hits])} | groups
 
 
 if __name__ == "__main__":

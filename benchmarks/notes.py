@@ -1,19 +1,17 @@
-"""What the judge does not measure of notes: caution, the delay with a score, a sudden piano, and a very long score.
+"""Notes from professionals: how many and how soon, at each caution, with a score, after a sudden piano, and at what cost.
 
-python -m benchmarks.notes CORPUS {caution,score,echo,speed}
+python -m benchmarks.notes CORPUS {takes,caution,score,echo,speed}
 """
 
-import argparse
 import time
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import aubio
 import numpy as np
 
 import rtviolin
-from benchmarks.scoring import pair, print_table, take_figures, transcribe
+from benchmarks.scoring import main_for, pair, single_figures, take_figures, takes_in, transcribe
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.notes.settings import NoteSettings
 from rtviolin_engine.settings import EngineSettings
@@ -55,6 +53,11 @@ def speed(corpus):
     return figures
 
 
+def all_takes(corpus):
+    figures = take_figures(corpus) | single_figures(corpus)
+    return {f"{name}, {'ms' if 'delay' in name else '%'}": {"rtviolin": value} for name, value in figures.items()}
+
+
 def caution_curve(corpus):
     """On the chorales and a third of the etudes, which no model has learned from."""
     figures = {}
@@ -63,7 +66,7 @@ def caution_curve(corpus):
         found = take_figures(
             corpus, listen, lambda t: t["group"] == "chorale" or (t["group"] == "etude" and t["name"][-1] in "369")
         )
-        figures[caution] = {name: found[name] for name in ("delay median", "delay p90", "etude")}
+        figures[caution] = {name: found[name] for name in ("delay, median", "delay, 90th percentile", "etude")}
     return figures
 
 
@@ -76,16 +79,18 @@ def with_a_score(corpus):
             score = replace(rtviolin.load_score(corpus / take["score"]), accompaniment=())
             for delays, notes in zip(delays_ms.values(), (transcribe(*sound), transcribe(*sound, score)), strict=True):
                 delays += [1e3 * (notes[j].sent - labels[i, 0]) for i, j in pair(labels, notes, 0.1).items()]
-    return {name: {"delay median": np.median(ms), "delay p90": np.percentile(ms, 90)} for name, ms in delays_ms.items()}
+    return {name: {"median": np.median(ms), "90th percentile": np.percentile(ms, 90)} for name, ms in delays_ms.items()}
 
 
 def echoes(corpus):
-    """A third of the etudes, turned down at once in the middle."""
-    found = {drop_db: [] for drop_db in (0, 10, 15, 20)}
-    for take in [take for take in rows(corpus / "takes.csv") if take["group"] == "etude"][::3]:
+    """The etudes, turned down just before their middle note."""
+    found = {drop_db: [] for drop_db in (0, 10, 20)}
+    for take in takes_in(corpus, "etude"):
         labels, (samples, rate_hz) = numbers(corpus / take["notes"]), read_mono(corpus / take["audio"])
-        middle = len(samples) // 2
-        after = np.flatnonzero((labels[:, 0] > middle / rate_hz) & (labels[:, 0] < middle / rate_hz + 2))
+        drop_seconds = labels[len(labels) // 2, 0] - 0.01
+        end_seconds = min(drop_seconds + 2, len(samples) / rate_hz - 0.15)
+        after = np.flatnonzero((labels[:, 0] > drop_seconds) & (labels[:, 0] < end_seconds))
+        middle, samples = int(drop_seconds * rate_hz), samples[: int((end_seconds + 0.15) * rate_hz)]
         for drop_db, hits in found.items():
             sound = np.r_[samples[:middle], samples[middle:] * 10 ** (-drop_db / 20)]
             hits += np.isin(after, list(pair(labels, transcribe(sound, rate_hz), 0.1))).tolist()
@@ -93,9 +98,4 @@ def echoes(corpus):
 
 
 if __name__ == "__main__":
-    tables = {"caution": caution_curve, "score": with_a_score, "echo": echoes, "speed": speed}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("table", choices=tables)
-    arguments = parser.parse_args()
-    print_table(tables[arguments.table](arguments.corpus))
+    main_for(__doc__, takes=all_takes, caution=caution_curve, score=with_a_score, echo=echoes, speed=speed)

@@ -1,23 +1,15 @@
-"""Technique by file, beside the decision rules of Barbancho et al.
+"""Technique by file, and the decision rules of Barbancho et al.  `training.technique --cross-validate` prints these."""
 
-python -m benchmarks.technique CORPUS [WORK]
-
-With WORK, each file is scored by the network that `training.technique fit --hold-out` made without its pitch.
-"""
-
-import sys
 from collections import defaultdict
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.scoring import longest_held, print_table, transcribe
+from benchmarks.scoring import longest_held, transcribe
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.events import TECHNIQUES
 from rtviolin_engine.stages import Stages
 from rtviolin_engine.timbre.stroke import ATTACK, BEGAN_AGAIN, RELEASE, SOUNDS, SUSTAIN, WIDTH
-from rtviolin_engine.timbre.technique_network import TechniqueNetwork
 from training.corpus import read_mono, rows
 from training.technique_clips import FOLDS, fold_of
 
@@ -74,15 +66,3 @@ def technique_figures(corpus, model_for_fold, keep=lambda index: True):
         "vibrato": 100 * np.mean([np.mean(each) for each in vibrato.values()]),
         "false alarms": 100 * np.isin(bowed, TECHNIQUES[3:]).mean(),
     }
-
-
-def main(corpus, work=None):
-    def network(fold):
-        return partial(TechniqueNetwork, dict(np.load(work / f"without-{fold}.npz")) if work else None)
-
-    models = {"published rules": lambda fold: PublishedRules, "cross-validated" if work else "shipped": network}
-    print_table({name: technique_figures(corpus, model) for name, model in models.items()})
-
-
-if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:]))

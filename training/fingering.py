@@ -28,7 +28,7 @@ from rtviolin_engine.fingering.moves import LONGEST_SECONDS, Link, rounded_secon
 from rtviolin_engine.fingering.spelling import Speller
 from rtviolin_engine.fingering.steps import Steps
 from rtviolin_engine.instrument import Instrument
-from training.corpus import rows, save_model
+from training.corpus import add_output_option, rows, save_model
 from training.fingering_lattice import Store, expect
 
 VIOLIN = Instrument()
@@ -256,19 +256,20 @@ def cross_validate(corpus, pieces):
     benchmark.print_figures(corpus, tallies)
 
 
-def main():
+def main(words=None):
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--cross-validate", action="store_true")
-    arguments = parser.parse_args()
+    parser.add_argument("--epochs", type=int, default=Recipe.epochs)
+    add_output_option(parser)
+    arguments = parser.parse_args(words)
     pieces = pieces_in(arguments.corpus)
     if arguments.cross_validate:
         cross_validate(arguments.corpus, pieces)
     else:
-        save_model(
-            "fingering",
-            **{name: array.astype(np.float16) if array.ndim > 1 else array for name, array in fit(pieces).items()},
-        )
+        costs = fit(pieces, Recipe(epochs=arguments.epochs))
+        halved = {name: array.astype(np.float16) if array.ndim > 1 else array for name, array in costs.items()}
+        save_model(arguments.into, "fingering", **halved)
 
 
 if __name__ == "__main__":

@@ -140,7 +140,8 @@ def _add_windows(targets, note, notes):
     overdue = slice(last, 0 if note.glide[2] else int(np.searchsorted(TIMES, note.start + _sure_seconds(note))))
     is_clear = abs(note.off_semitones) < _CLEAR_SEMITONES
     for column, _ in shares:
-        for row in {*rows, FIRST, *[STEP] * (is_clear and column == _column(note))}:
+        may_be_read = (FIRST, STEP) if is_clear and column == _column(note) else (FIRST,)
+        for row in {*rows, *may_be_read}:
             targets[first:last, row, column] = UNKNOWN
             if doubt > _ROUGH_SECONDS:  # a few such labels lie further off still
                 targets[np.abs(TIMES - note.start) < 3 * doubt, row, column] = UNKNOWN

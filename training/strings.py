@@ -4,7 +4,7 @@ It learns from the notes with known strings, in measured rooms. No instrument's 
 four trends of texture, and how much instruments, strings and strokes differ.
 """
 
-import sys
+import argparse
 from collections import defaultdict
 from dataclasses import asdict
 from functools import cache
@@ -23,7 +23,7 @@ from rtviolin_engine.strings.profile import TaughtNote
 from rtviolin_engine.strings.settings import ViolinSettings
 from rtviolin_engine.strings.violin import StringModel
 from training import rooms
-from training.corpus import read_at_engine_rate, rows, save_model
+from training.corpus import add_output_option, read_at_engine_rate, rows, save_model
 
 OPEN_PITCHES = Instrument().open_pitches
 STROKE_SECONDS = 1.2
@@ -150,7 +150,15 @@ def fit(takes):
     )
 
 
-if __name__ == "__main__":
-    model = fit([notes for takes in recordings(Path(sys.argv[1])).values() for notes in takes])
+def main(words=None):
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    add_output_option(parser)
+    arguments = parser.parse_args(words)
+    model = fit([notes for takes in recordings(arguments.corpus).values() for notes in takes])
     print(model)
-    save_model("strings", **asdict(model))
+    save_model(arguments.into, "strings", **asdict(model))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,22 +1,27 @@
 """Train the technique network.
 
-python -m training.technique clips CORPUS WORK                 run the engine on labelled sound, into the folder WORK
-python -m training.technique fit WORK                          fit the network to all of it and ship it
-python -m training.technique fit WORK --hold-out FOLD          leave out every fourth pitch; the weights stay in WORK
+python -m training.technique CORPUS WORK                    fit it to all labelled sound, and ship it
+python -m training.technique CORPUS WORK --cross-validate   score each file with a network that never met its pitch
+
+The engine is first run on the sound, and what it measures is kept in the folder WORK.
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import torch
 from torch import nn
 
+from benchmarks.scoring import print_table
+from benchmarks.technique import PublishedRules, technique_figures
 from rtviolin_engine.events import TECHNIQUES
 from rtviolin_engine.timbre.stroke import BEGAN, SOUNDS
 from rtviolin_engine.timbre.summary import SUMMARY_SIZE, StrokeSummary
-from training.corpus import joined, save_model
-from training.technique_clips import clips
+from rtviolin_engine.timbre.technique_network import TechniqueNetwork
+from training.corpus import add_output_option, joined, save_model
+from training.technique_clips import FOLDS, ClipSource
 
 UNITS, BATCH, WEIGHT_DECAY = 24, 192, 0.01
 NOISE = 0.6  # in standard deviations; it keeps the network from leaning on any one value
@@ -59,69 +64,66 @@ def _looks(clip):
     return summaries, np.array(weights) / sum(weights)
 
 
-def _examples(work, held_out_fold):
-    """Summaries, their labels, and how likely each is to be drawn."""
-    summaries, labels, weights = [], [], []
-    for path in sorted(work.glob("clips-*.npz")):
+def examples_in(corpus, work, passes):
+    """Summaries, with their labels, their weights within their clips, and their folds."""
+    source, examples = None, []
+    for number in range(passes):
+        if not (path := work / f"clips-{number}.npz").exists():
+            source = source or ClipSource(corpus)
+            features, labels, folds = zip(*source.clips(number), strict=True)
+            ends = np.cumsum([len(clip) for clip in features])
+            np.savez(path, features=np.concatenate(features), ends=ends, labels=labels, folds=folds)
         stored = dict(np.load(path))
         each = np.split(stored["features"].astype(np.float32), stored["ends"][:-1])
         for clip, label, fold in zip(each, stored["labels"], stored["folds"], strict=True):
-            if fold != held_out_fold and clip[:, SOUNDS].any():
-                found, shares = _looks(clip)
-                summaries += found
-                labels += [label] * len(found)
-                weights += list(shares)
-    odds = weights * (LABEL_ODDS / np.bincount(labels, weights))[labels]
-    return torch.from_numpy(np.array(summaries)), torch.tensor(labels), torch.from_numpy(odds)
+            if clip[:, SOUNDS].any():
+                examples += [(summary, label, weight, fold) for summary, weight in zip(*_looks(clip), strict=True)]
+    return [np.array(column) for column in zip(*examples, strict=True)]
 
 
-def fit(arguments):
-    torch.set_num_threads(1)
+def fit(examples, steps, held_out_fold=None):
     torch.manual_seed(0)
-    summaries, labels, odds = _examples(arguments.work, arguments.hold_out)
+    summaries, labels, weights = (column[examples[-1] != held_out_fold] for column in examples[:-1])
+    odds = torch.from_numpy(weights * LABEL_ODDS[labels] / np.bincount(labels, weights)[labels])
+    summaries, labels = torch.from_numpy(summaries), torch.from_numpy(labels)
     mean, spread, model = summaries.mean(0), summaries.std(0) + 0.02, Network()
     optimiser = torch.optim.Adam(model.parameters(), weight_decay=WEIGHT_DECAY)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 1e-2, total_steps=arguments.steps)
-    for batch in torch.multinomial(odds, arguments.steps * BATCH, replacement=True).view(-1, BATCH):
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 1e-2, total_steps=steps)
+    for batch in torch.multinomial(odds, steps * BATCH, replacement=True).view(-1, BATCH):
         answers = model((summaries[batch] - mean) / spread + NOISE * torch.randn(BATCH, SUMMARY_SIZE)).softmax(1)
         optimiser.zero_grad()
         (-((answers * CREDIT[labels[batch]]).sum(1) + 1e-3).log().mean()).backward()
         optimiser.step()
         schedule.step()
-    if arguments.hold_out is None:
-        save_model("technique", **model.weights(mean, spread))
-    else:
-        np.savez(arguments.work / f"without-{arguments.hold_out}.npz", **model.weights(mean, spread))
+    return model.weights(mean, spread)
 
 
-def render(arguments):
-    arguments.work.mkdir(parents=True, exist_ok=True)
-    features, labels, folds = zip(*clips(arguments.corpus, range(*arguments.passes)), strict=True)
-    ends = np.cumsum([len(clip) for clip in features])
-    np.savez(
-        arguments.work / f"clips-{arguments.passes[0]}.npz",
-        features=np.concatenate(features),
-        ends=ends,
-        labels=labels,
-        folds=folds,
-    )
+def cross_validate(corpus, examples, steps):
+    networks = [partial(TechniqueNetwork, fit(examples, steps, fold)) for fold in range(FOLDS)]
+    models = {
+        "pitches left out": networks.__getitem__,
+        "shipped, on what it learned from": lambda fold: TechniqueNetwork,
+        "Barbancho's rules": lambda fold: PublishedRules,
+    }
+    print_table({name: technique_figures(corpus, model) for name, model in models.items()})
 
 
-def main():
+def main(words=None):
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    commands = parser.add_subparsers(required=True)
-    rendering, fitting = commands.add_parser("clips"), commands.add_parser("fit")
-    rendering.add_argument("corpus", type=Path)
-    rendering.add_argument(
-        "--passes", type=int, nargs=2, default=(0, 12), help="pass 0 is the sound as it was recorded"
-    )
-    fitting.add_argument("--steps", type=int, default=6000)
-    fitting.add_argument("--hold-out", type=int)
-    for command, run in ((rendering, render), (fitting, fit)):
-        command.add_argument("work", type=Path)
-        command.set_defaults(run=run)
-    arguments = parser.parse_args()
-    arguments.run(arguments)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("work", type=Path)
+    parser.add_argument("--cross-validate", action="store_true")
+    parser.add_argument("--passes", type=int, default=10, help="over the sound; the first leaves it as it was recorded")
+    parser.add_argument("--steps", type=int, default=4000)
+    add_output_option(parser)
+    arguments = parser.parse_args(words)
+    arguments.work.mkdir(parents=True, exist_ok=True)
+    torch.set_num_threads(1)
+    examples = examples_in(arguments.corpus, arguments.work, arguments.passes)
+    if arguments.cross_validate:
+        cross_validate(arguments.corpus, examples, arguments.steps)
+    else:
+        save_model(arguments.into, "technique", **fit(examples, arguments.steps))
 
 
 if __name__ == "__main__":

@@ -15,13 +15,14 @@ from rtviolin_engine.synthesis import Tone, synthesise
 from training import rooms
 from training.corpus import read_at_engine_rate, rows
 from training.material import load_takes
-from training.phrases import compose
+from training.phrases import Note, compose
 from training.players import Player
 from training.samples import load_samples, named_pitch
 
 BOWED = len(TECHNIQUES)  # the label of playing that is détaché, accented or spiccato, and nobody said which
 FOLDS = 4
-_LONGEST_SECONDS = 5
+_LONGEST_SECONDS = 4
+_FILES_FOR_A_PASSAGE = 15
 
 
 class Recorder:
@@ -103,11 +104,12 @@ def _passage(random, samples):
     notes = compose(random, 4, random.random() < 0.3)
     plucked = random.random() < 0.35
     if plucked:
-        starts = np.cumsum(rooms.log_uniform(random, 0.17, 0.7) * random.choice([1, 1, 2], len(notes)))
+        starts = np.cumsum(rooms.log_uniform(random, 0.14, 0.7) * random.choice([1, 1, 2], len(notes)))
+        held = random.choice([random.uniform(0.6, 0.95), 9])  # of the time to the next pluck, which may stop it
         notes = [
-            replace(n, start=s, end=s + 0.5, attack="pluck", glide=(0, 1, 0), slide_from=0, slide_to=0, slurs_on=False)
-            for n, s in zip(notes, starts, strict=True)
-            if s < 3.5
+            Note(start, start + min(0.5, held * gap), note.pitch, "pluck", note.level_db, slurs_on=held < 1)
+            for note, start, gap in zip(notes, starts, np.diff(starts, append=np.inf), strict=True)
+            if start < 3.5
         ]
     else:
         notes = [replace(note, attack="bow") if note.attack == "pluck" else note for note in notes]
@@ -115,38 +117,40 @@ def _passage(random, samples):
     return player.play(notes, 4) + 1e-6, TECHNIQUES.index("pizzicato") if plucked else BOWED
 
 
-def clips(corpus, passes):
-    """Features, label and fold. Fold −1 is never held out."""
-    recorded = [(row, read_at_engine_rate(corpus / row["audio"])) for row in rows(corpus / "notes.csv")]
-    takes, tails = load_takes(corpus), rooms.measured(corpus)
-    samples = [
-        sample for sample in load_samples(corpus, lambda pitch: pitch % FOLDS > 0) if "harmonic" not in sample.name
-    ]
-    for number in passes:
+class ClipSource:
+    def __init__(self, corpus):
+        more = [row | {"technique": "pizzicato" * (row["kind"] == "pluck")} for row in rows(corpus / "more.csv")]
+        table = rows(corpus / "notes.csv") + more
+        self._recorded = [(row, read_at_engine_rate(corpus / row["audio"])) for row in table]
+        self._takes, self._tails = load_takes(corpus), rooms.measured(corpus)
+        self._samples = [sample for sample in load_samples(corpus) if "harmonic" not in sample.name]
+
+    def clips(self, number):
+        """One pass: features, label and fold. Fold −1 is never held out."""
         random = np.random.default_rng(number)
-        for row, sound in recorded:
+        for row, sound in self._recorded:
             label = TECHNIQUES.index(row["technique"] or "detache")
             if not number:
                 yield features_of(sound[: 8 * RATE_HZ]), label, fold_of(row)
-            elif (
-                label
-                or "phrase" in row["audio"]
-                or _is_high_and_still(row)
-                or (zlib.crc32(row["audio"].encode()) + number) % 3 == 0
-            ):
-                yield features_of(elsewhere(random, _stretch(random, sound), tails)), label, fold_of(row)
-        for _ in range(40):
-            take = takes[random.integers(len(takes))][0]
-            yield (
-                features_of(
-                    elsewhere(random, take[random.integers(len(take) - 4 * RATE_HZ) :][: 4 * RATE_HZ], tails, 0.3)
-                ),
-                BOWED,
-                -1,
-            )
-            sound, label = _passage(random, samples) if random.random() < 0.55 else _test_tones(random)
-            yield (
-                features_of(elsewhere(random, sound, tails) if random.random() < 0.6 else np.pad(sound, 3000)),
-                label,
-                -1,
-            )
+            elif (zlib.crc32(row["audio"].encode()) + number) % _passes_between(row) == 0:
+                yield features_of(elsewhere(random, _stretch(random, sound), self._tails)), label, fold_of(row)
+        for index in range(len(self._recorded) // _FILES_FOR_A_PASSAGE + 1):
+            take = self._takes[random.integers(len(self._takes))][0]
+            stretch = take[random.integers(len(take) - 4 * RATE_HZ) :][: 4 * RATE_HZ]
+            yield features_of(elsewhere(random, stretch, self._tails, 0.3)), BOWED, -1
+            yield self._made_up(random, index % FOLDS)
+
+    def _made_up(self, random, fold):
+        if random.random() < 0.6:
+            sound, label = _passage(random, [s for s in self._samples if round(s.pitch) % FOLDS == fold])
+        else:
+            (sound, label), fold = _test_tones(random), -1
+        sound = elsewhere(random, sound, self._tails) if random.random() < 0.6 else np.pad(sound, 3000)
+        return features_of(sound), label, fold
+
+
+def _passes_between(row):
+    """Plain long notes are many and alike, so they take turns."""
+    if row["technique"] not in ("", "detache") or "phrase" in row["audio"] or _is_high_and_still(row):
+        return 1
+    return 6 if "kind" in row else 3

@@ -19,7 +19,7 @@ from rtviolin_engine.notes.features import Features
 from rtviolin_engine.notes.octaves import OctaveCheck
 from rtviolin_engine.notes.tuning import Tuning
 from rtviolin_engine.pitch import to_pitch
-from rtviolin_engine.remarks import Remarks
+from rtviolin_engine.remarks import Remarks, transposition_remark
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
@@ -169,7 +169,7 @@ class Engine:
         if not self._transposition or not (hz := self._meter.median_hz(note)):
             return
         if semitones := self._transposition.hear(round(to_pitch(hz, self._tuning.naming_a4_hz))):
-            self._remarks.tell_of_transposition(semitones, self._tuning.transpose(semitones))
+            self._remarks.say(transposition_remark(semitones, self._tuning.transpose(semitones)))
 
 
 def _check_instrument(instrument: Instrument, profile: Profile | None) -> None:

@@ -26,6 +26,14 @@ class RemarkSettings:
     repeat_seconds: float = 60.0  # before the same thing is said again
 
 
+def transposition_remark(semitones: int, a4_hz: float | None) -> str:
+    """`a4_hz` is the new A, or None where it may not move."""
+    seen = f"Everything lies a semitone {'above' if semitones > 0 else 'below'} the score"
+    if a4_hz:
+        return f"{seen}, so it is judged from A = {a4_hz:.0f} Hz. If you did not mean that, tune again."
+    return f"{seen}. Tune again, or set A to the one that you play at, such as --a4 415."
+
+
 class Remarks:
     def __init__(self, instrument: Instrument, settings: RemarkSettings) -> None:
         self._instrument, self._settings = instrument, settings
@@ -49,18 +57,10 @@ class Remarks:
         elif self._frames % _FRAMES_IN_A_STEP == 0:
             self._listen_for_unheard(frame)
 
-    def tell_of_transposition(self, semitones: int, a4_hz: float | None) -> None:
-        """`a4_hz` is the new A, or None where it may not move."""
-        seen = f"Everything lies a semitone {'above' if semitones > 0 else 'below'} the score"
-        if a4_hz:
-            self._say(f"{seen}, so it is judged from A = {a4_hz:.0f} Hz. If you did not mean that, tune again.")
-        else:
-            self._say(f"{seen}. Tune again, or set A to the one that you play at, such as --a4 415.")
-
     def _check_lowest_string(self, reading: Reading) -> None:
         instrument = self._instrument
         if reading.note.pitch == instrument.open_pitches[0] and reading.cents < -self._settings.flat_string_cents:
-            self._say(f"The {instrument.strings[0]} string is far too low. Tune it up; the window has a tuner.")
+            self.say(f"The {instrument.strings[0]} string is far too low. Tune it up; the window has a tuner.")
 
     def _listen_for_unheard(self, frame: Frame) -> None:
         settings = self._settings
@@ -81,17 +81,17 @@ class Remarks:
     def _tell_of_unheard(self, pitch: int) -> None:
         name = self._instrument.name
         if pitch < self._instrument.open_pitches[0] - 1:
-            self._say(
+            self.say(
                 f"A steady pitch is sounding below the {name}'s lowest string, so it makes no notes. "
                 "Tune the string up, or for a viola use --config viola."
             )
         else:
-            self._say(
+            self.say(
                 f"A steady pitch is sounding, but it is not taken for a {name}, so it makes no notes. If it is yours, "
                 'come nearer the microphone and switch off its noise suppression, or set listen_for = "anything".'
             )
 
-    def _say(self, remark: str) -> None:
+    def say(self, remark: str) -> None:
         if self._seconds >= self._said_seconds.get(remark, -math.inf) + self._settings.repeat_seconds:
             self._said_seconds[remark] = self._seconds
             self._waiting.append(remark)

@@ -10,6 +10,14 @@ class Steering(Engine):
         """Start from an A that is known already. It still follows a player who retunes."""
         self._tuning.hold(a4_hz)
 
+    @property
+    def transposition_semitones(self) -> int:
+        """How far the instrument has been found to lie from concert pitch."""
+        return self._tuning.transposition_semitones
+
+    def transpose(self, semitones: int) -> None:
+        self._tuning.transpose(semitones)
+
     def take_remarks(self) -> list[str]:
         """What it has had to tell the player since the last call."""
         return self._remarks.take()

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rtviolin.api import Engine, SteeredEngine
+from rtviolin.api import SteeredEngine
 from rtviolin.formats.audio import Recording
 from rtviolin.formats.takes import take_of
 from rtviolin.notices import notify
@@ -15,8 +15,11 @@ from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.notes.settling import settle_a4_hz, steady_notes
+from rtviolin_engine.remarks import transposition_remark
 from rtviolin_engine.score import Score
 from rtviolin_engine.strings.profile import Profile
+
+_SCOUTED_SECONDS = 20.0  # a transposition that shows later is still followed, from there on
 
 
 @dataclass(frozen=True)
@@ -46,16 +49,35 @@ class Job:
         return job
 
 
-def settled_a4_hz(blocks: Iterable[Array], rate_hz: int, config: Config) -> float:
-    """It listens ahead only as far as it must."""
-    scout = Engine(rate_hz, config=config)
+def settled_a4_hz(blocks: Iterable[Array], rate_hz: int, config: Config, semitones: int = 0) -> float:
+    """It listens ahead only as far as it must. `semitones` is how far the instrument lies from concert pitch."""
+    scout = SteeredEngine(rate_hz, config=config)
+    if semitones:
+        scout.transpose(semitones)
 
     def events() -> Iterator[Event]:
         for block in blocks:
             yield from scout.process(block)
         yield from scout.flush()
 
-    return settle_a4_hz(steady_notes(events()), config.instrument.open_pitches)
+    return settle_a4_hz(steady_notes(events()), config.instrument.open_pitches, semitones)
+
+
+def _listen_ahead(path: Path, job: Job, engine: SteeredEngine) -> None:
+    """Settle the A of this recording, so that its first notes are judged like its last."""
+    rate_hz, semitones = Recording(path, job.channel).rate_hz, 0
+    if job.score:
+        scout, samples = SteeredEngine(rate_hz, job.score, config=job.config), 0
+        for block in Recording(path, job.channel).blocks():
+            scout.process(block)
+            samples += len(block)
+            if scout.transposition_semitones or samples > _SCOUTED_SECONDS * rate_hz:
+                break
+        scout.flush()
+        semitones = scout.transposition_semitones
+    engine.hold_a4(settled_a4_hz(Recording(path, job.channel).blocks(), rate_hz, job.config, semitones))
+    if semitones:
+        notify(f"{path}: {transposition_remark(semitones, engine.a4_hz)}")
 
 
 def analyze_take(path: Path, job: Job, targets: dict[str, str], advance: Callable[[float], None]) -> str:
@@ -68,7 +90,7 @@ def analyze_take(path: Path, job: Job, targets: dict[str, str], advance: Callabl
         notify(recording.remark)
     engine = SteeredEngine(recording.rate_hz, job.score, job.profile, job.config)
     if job.config.notes.a4 == "auto":
-        engine.hold_a4(settled_a4_hz(Recording(path, job.channel).blocks(), recording.rate_hz, job.config))
+        _listen_ahead(path, job, engine)
     with ExitStack() as stack:
         outputs = {
             name: stack.enter_context(closing(open_output(name, target, job.config)))
@@ -88,4 +110,6 @@ def analyze_take(path: Path, job: Job, targets: dict[str, str], advance: Callabl
             send(engine.process(block))
             advance(len(block) / recording.length if recording.length else 0.0)
         send(engine.flush())
+    for remark in dict.fromkeys(engine.take_remarks()):
+        notify(f"{path}: {remark}")
     return recording.damage

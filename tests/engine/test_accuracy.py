@@ -11,15 +11,15 @@ from training.corpus import read_mono, rows
 
 def test_notes(corpus):
     figures = take_figures(corpus, keep=lambda take: take["name"][-1] in "17")
-    floors = {"chorale": 86, "chorale with ends": 75, "etude": 93, "bach": 80, "accompanied": 68}
+    floors = {"chorale, within 100 ms": 86, "chorale, with ends": 75, "etude": 93, "bach": 80, "accompanied": 68}
     assert {name: figures[name] for name, floor in floors.items() if figures[name] < floor} == {}
-    assert figures["delay median"] < 35
-    assert single_figures(corpus, keep=lambda row: int(row["pitch"]) % 4 == 1)["single exactly one"] > 85
+    assert figures["delay, median"] < 25
+    assert single_figures(corpus, keep=lambda row: int(row["pitch"]) % 4 == 1)["single notes, and no other"] > 85
 
 
 def test_following(corpus):
     figures = follow_figures(corpus, lambda take: take["name"].endswith(("-01", "practice-bwv1002-mov8")))
-    assert min(group["300 ms"] for group in figures.values()) > 93
+    assert min(group["within 300 ms, %"] for group in figures.values()) > 93
 
 
 @pytest.mark.parametrize("technique", ["detache", "spiccato", "pizzicato", "tremolo", "harmonic"])

@@ -9,7 +9,7 @@ from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.lanes import LANES, add_scaled, load, spread, store_above
 
 # The shipped weights were trained with these, so they are not settings.
-_WINDOW_SAMPLES = 288
+_WINDOW_SAMPLES = 288  # whole lanes
 _LONGEST_LAG = 600
 _LONGEST_NEW_LAG = 300
 _SHORTEST_OLD_LAG, _LONGEST_OLD_LAG = 40, 290  # a higher pitch is cancelled at a multiple of its period
@@ -52,11 +52,14 @@ def _compare(sound: Array, longest_lag: int, powers: Array, likeness: Array) -> 
         powers[i + 1] = power
     for first in range(0, longest_lag + 1, 4 * LANES):
         a = b = c = d = spread(np.float32(0))
-        for i in range(_WINDOW_SAMPLES):
-            newest, at = sound[longest_lag + i], first + i
-            a, b = add_scaled(a, newest, load(sound, at)), add_scaled(b, newest, load(sound, at + LANES))
-            c = add_scaled(c, newest, load(sound, at + 2 * LANES))
-            d = add_scaled(d, newest, load(sound, at + 3 * LANES))
+        for phase in range(LANES):  # samples a whole lane apart need the same loads, moved on by one
+            at = first + phase
+            w, x, y = load(sound, at), load(sound, at + LANES), load(sound, at + 2 * LANES)
+            for i in range(0, _WINDOW_SAMPLES, LANES):
+                newest, z = sound[np.uint64(longest_lag + phase + i)], load(sound, at + i + 3 * LANES)
+                a, b = add_scaled(a, newest, w), add_scaled(b, newest, x)
+                c, d = add_scaled(c, newest, y), add_scaled(d, newest, z)
+                w, x, y = x, y, z
         for index, sums in enumerate((a, b, c, d)):
             store_above(likeness, first + index * LANES, sums, -np.inf)
     newest_power = power - powers[longest_lag] + 1e-12

@@ -31,9 +31,12 @@ def steady_notes(events: Iterable[Event]) -> Iterator[SteadyNote]:
                     yield on.pitch, hz, event.time - on.time, event.id not in swinging
 
 
-def settle_a4_hz(notes: Iterable[SteadyNote], open_pitches: Sequence[int] = (55, 62, 69, 76)) -> float:
+def settle_a4_hz(
+    notes: Iterable[SteadyNote], open_pitches: Sequence[int] = (55, 62, 69, 76), semitones: int = 0
+) -> float:
     """The A that holds at the start. It takes no more notes than it needs, so they can be heard as it asks."""
     tuning = Tuning("auto", open_pitches=open_pitches)
+    tuning.transpose(semitones)
     for note in islice(notes, _ENOUGH_NOTES):
         before_hz = tuning.a4_hz
         tuning.hear(*note)

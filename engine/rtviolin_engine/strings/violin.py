@@ -17,6 +17,7 @@ from rtviolin_engine.strings.profile import TaughtNote
 from rtviolin_engine.strings.settings import TextureSettings, ViolinSettings
 
 _FRESH_DOUBT = 4.0
+_NOTES_IN_A_FADE = 8  # fading touches the whole covariance, and is too slight to need doing for each note
 _NONE = np.zeros(0)
 
 
@@ -102,6 +103,7 @@ class Violin:
         priors, self._rooms = _priors(model, len(instrument.strings), fresh)
         self._beliefs = [prior.copy() for prior in priors]
         self._doubt, self._doubt_notes = settings.first_doubt, settings.first_doubt_notes
+        self._learned_notes = 0
         for note in taught:
             self._take(note.string, self.judge(note.pitch, note.colour))
         self._anchors = [belief.copy() for belief in self._beliefs]
@@ -124,8 +126,10 @@ class Violin:
     def learn(self, string: int, verdict: Verdict) -> None:
         """Take a note that was judged since the last was learned, now that its string is known by other means."""
         self._take(string, verdict)
-        for belief, anchor in zip(self._beliefs, self._anchors, strict=True):
-            belief.relax(anchor, 1 / self._settings.memory_notes)
+        self._learned_notes += 1
+        if self._learned_notes % _NOTES_IN_A_FADE == 0:
+            for belief, anchor in zip(self._beliefs, self._anchors, strict=True):
+                belief.relax(anchor, _NOTES_IN_A_FADE / self._settings.memory_notes)
 
     def expect_another_room(self) -> None:
         for belief, room in zip(self._beliefs, self._rooms, strict=True):
