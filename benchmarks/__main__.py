@@ -74,9 +74,7 @@ def regenerate(page, corpus, only=()):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument(
-        "--only", nargs="+", default=(), metavar="NAME", help='a name, or a block: "notes CORPUS takes"'
-    )
+    parser.add_argument("--only", nargs="+", default=(), metavar="NAME", help="a module, or a whole marker")
     options = parser.parse_args()
     if not (options.corpus / "takes.csv").is_file():
         parser.error(f"{options.corpus} has no takes.csv. Name the corpus folder.")

@@ -1,4 +1,4 @@
-"""Notes from professionals: how many and how soon, at each caution, with a score, after a sudden piano, and at what cost.
+"""Notes from professionals: how many, how soon, and at what cost.
 
 python -m benchmarks.notes CORPUS {takes,caution,score,echo,speed}
 """

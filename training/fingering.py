@@ -194,8 +194,8 @@ def fit(pieces, recipe=Recipe()):
         for piece in taught:
             visits = 1 if piece.is_edition else recipe.violinists_visits
             clips += [clip for visit in range(visits) for clip in piece.clips(epoch * visits + visit)]
-        order = random.permutation(len(clips))
-        batches += [[clips[i] for i in part] for part in np.array_split(order, len(clips) // recipe.clips_in_a_batch)]
+        order, count = random.permutation(len(clips)), max(1, len(clips) // recipe.clips_in_a_batch)
+        batches += [[clips[i] for i in part] for part in np.array_split(order, count)]
     optimiser = torch.optim.Adam(field.parameters(), recipe.learning_rate, (0.9, 0.99))
     schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1.0, 0.0, len(batches))
     for batch in batches:
@@ -222,7 +222,7 @@ def fit_level(pieces):
     shifting = [piece for piece in pieces if piece.level != Level.FIRST]
     traits, signs = np.array([p.traits[:-1] for p in shifting]), np.array([1 - 2 * p.is_edition for p in shifting])
     shares = len(signs) / 2 / np.where(signs > 0, np.sum(signs > 0), np.sum(signs < 0))
-    means, spreads = traits.mean(axis=0), traits.std(axis=0)
+    means, spreads = traits.mean(axis=0), traits.std(axis=0) + 1e-9
 
     def loss(weights):
         slopes = weights[:-1]

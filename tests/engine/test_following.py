@@ -11,9 +11,9 @@ from rtviolin_engine.following.hypotheses import EXTRA, RIGHT, WRONG
 from rtviolin_engine.following.layout import Layout
 from rtviolin_engine.following.referee import Referee
 from rtviolin_engine.following.settings import SlipSettings
+from rtviolin_engine.frame import PITCHES, Beliefs
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.note import Note
-from rtviolin_engine.notes.features import PITCHES
 from rtviolin_engine.score import ScoreNote
 from rtviolin_engine.synthesis import Tone, synthesise
 from tests.helpers import command, csv_rows, hear, melody, musicxml, notes_in, of_type, pitches_in, score_of, write_midi
@@ -139,7 +139,7 @@ def judged(score, story, chord, pitch, seconds, belief=0.9, cents=0.0):
     referee.explain(note, story, chord, 1.0)
     events = referee.verdicts(0.03)
     referee.measure(note, cents)
-    referee.listen(np.full((4, PITCHES), belief))
+    referee.listen(Beliefs(*np.full((len(Beliefs._fields), PITCHES), belief)))
     referee.end(note, seconds)
     return [(match.verdict, match.index) for match in events + referee.verdicts(seconds)]
 

@@ -5,6 +5,7 @@ from rtviolin_engine.framing import Framer
 from rtviolin_engine.notes.spectrum import SYMMETRIC
 from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.timbre.harmonic_fit import FitSettings, HarmonicFit, Harmonics
+from rtviolin_engine.timbre.settings import MeterSettings
 from tests.helpers import hear, of_type, spectra, sweep
 
 
@@ -12,7 +13,7 @@ def fit(sound, rate_hz, prior_hz, others_hz=()):
     *_, magnitudes = spectra(sound, rate_hz)
     result = Harmonics()
     HarmonicFit(Framer(rate_hz).bandwidth_hz, FitSettings()).process(
-        magnitudes[SYMMETRIC], 1.0, prior_hz, np.array(others_hz), result
+        magnitudes[SYMMETRIC], 1.0, prior_hz, np.array(others_hz), MeterSettings.iterations, result
     )
     return result
 

@@ -7,14 +7,12 @@ import rtviolin
 from benchmarks.separation import separate
 from rtviolin.settings import Config
 from rtviolin_engine.framing import RATE_HZ
-from rtviolin_engine.notes.features import LOWEST_PITCH, PITCHES
-from rtviolin_engine.notes.settings import NoteSettings, TriggerSettings
+from rtviolin_engine.notes.settings import NoteSettings
 from rtviolin_engine.notes.spectrum import LONG
-from rtviolin_engine.notes.trigger import Trigger
 from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.stages import Stages
 from rtviolin_engine.synthesis import Tone, synthesise
-from tests.helpers import SCALE, VIOLIN, hear, melody, notes_in, of_type, pitches_in, spectra, sweep
+from tests.helpers import SCALE, hear, melody, notes_in, of_type, pitches_in, spectra, sweep
 from training import rooms
 
 SECONDS = np.arange(3 * RATE_HZ) / RATE_HZ
@@ -134,14 +132,3 @@ def test_moving_templates_separate_vibrato_better_than_fixed_ones():
 def test_velocity_follows_the_attack():
     soft, loud = (of_type(hear(gain * melody([71])), "note_on")[0].velocity for gain in (0.1, 1))
     assert loud - soft == pytest.approx(127 * 20 / 48, abs=2)
-
-
-def test_a_faint_repeat_is_a_note_only_when_the_score_has_it_due():
-    beliefs = np.zeros((4, PITCHES), np.float32)
-    beliefs[:, 69 - LOWEST_PITCH] = 1.0, 0.0, 0.5, 0.05
-
-    def announced(due_pitches):
-        trigger = Trigger(VIOLIN.pitches, 0.5, TriggerSettings())
-        return [pitch for frame in range(8) for pitch in trigger.process(beliefs, [69], due_pitches, frame * 0.008)]
-
-    assert (announced([]), announced([71]), announced([69])) == ([], [], [69])

@@ -86,3 +86,23 @@ def test_an_instrument_with_no_open_a_takes_none_for_one():
 def test_a_recording_is_settled_on_the_a_that_it_starts_with():
     sound = melody(np.array(SCALE * 2) + 12 * np.log2(444 / 440), 0.2)
     assert settle_a4_hz([*steady_notes(hear(sound)), *tuning_up(436)]) == pytest.approx(444, abs=0.6)
+
+
+def a_beginners_scale(open_cents, finger_cents):
+    offs = [open_cents if pitch in (55, 62) else finger_cents + 9 * (pitch % 3 - 1) for pitch in SCALE[:8]]
+    return [(pitch, to_hz(pitch + off / 100), 0.7, True) for pitch, off in zip(SCALE[:8], offs, strict=True)]
+
+
+@pytest.mark.parametrize("open_cents", [0, -20])
+@pytest.mark.parametrize("finger_cents", [-45, 35])
+def test_it_follows_a_beginners_open_strings_and_never_her_fingers(open_cents, finger_cents):
+    course = course_cents(a_beginners_scale(open_cents, finger_cents) * 12, 440)
+    assert np.abs(course[:4]).max() < 1
+    assert np.abs(course[4:] - open_cents).max() < 4
+
+
+def test_a_flat_open_string_names_its_notes_before_it_moves_the_a():
+    tuning = Tuning("auto")
+    tuning.hear(55, to_hz(54.8), 0.7, True)
+    assert tuning.a4_hz == 440
+    assert tuning.naming_a4_hz == pytest.approx(to_hz(68.8), abs=1.5)
