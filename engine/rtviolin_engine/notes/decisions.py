@@ -71,9 +71,8 @@ class NoteDecisions:
         return ends
 
     def _glide(self, each: _Sounding, beliefs: Beliefs, reading: Reading) -> None:
-        """The note goes with the finger, and the semitones on its way are no notes."""
+        """The note goes with the finger."""
         voice, reached = each.voice, each.voice.note.pitch + round(reading.cents / 100)
-        self.trigger.forget(voice.pitch)
         if abs(reached - voice.pitch) != 1 or reached not in self._pitches:
             return
         is_there = beliefs.sounding[reached - LOWEST_PITCH] > beliefs.sounding[voice.pitch - LOWEST_PITCH]
@@ -86,7 +85,7 @@ class NoteDecisions:
         each.belief = beliefs.sounding.item(column)
         # Between two semitones, the one on the side of its measured pitch has some of the belief.
         off_cents = reading.cents + 100 * (each.voice.note.pitch - each.voice.pitch)
-        if abs(off_cents) > 25:
+        if 25 < abs(off_cents) < 75 or reading.is_gliding:
             each.belief += beliefs.sounding.item(min(column + (1 if off_cents > 0 else -1), PITCHES - 1))
         # Beside another note, or under a louder sound, the proposer is unsure, and the note's own level vouches for it.
         is_covered = reading.share < settings.covered_share

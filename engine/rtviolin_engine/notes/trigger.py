@@ -39,14 +39,11 @@ class Trigger:
         for pitch in pitches:
             self._state[_HAS_NOTE, pitch - LOWEST_PITCH] = 1
 
-    def forget(self, pitch: int) -> None:
-        """Drop what has spoken for it and its neighbours so far."""
-        self._state[_TOTAL, pitch - LOWEST_PITCH - 1 : pitch - LOWEST_PITCH + 2] = 0
-
     def spend(self, pitch: int) -> None:
-        """It has been announced."""
-        self.forget(pitch)
-        self._state[_IS_SPENT, pitch - LOWEST_PITCH] = 1
+        """It has been announced, so what has spoken for it and its neighbours is used up."""
+        column = pitch - LOWEST_PITCH
+        self._state[_TOTAL, column - 1 : column + 2] = 0
+        self._state[_IS_SPENT, column] = 1
 
     def process(self, beliefs: Beliefs) -> list[int]:
         """The pitches to announce, from the lowest up."""
