@@ -8,12 +8,12 @@ from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event, Expression, NoteOff, NoteOn
 from rtviolin_engine.following.hints import Hinter
 from rtviolin_engine.following.transposition import TranspositionCheck
-from rtviolin_engine.frame import LOWEST_PITCH, NO_HINTS, Beliefs
+from rtviolin_engine.frame import LOWEST_PITCH, NO_HINTS, Beliefs, Frame
 from rtviolin_engine.framing import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Framer
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.interpreter import Interpreter
 from rtviolin_engine.kernels import Array
-from rtviolin_engine.note import Evidence, Note, Reading
+from rtviolin_engine.note import Change, Evidence, Note, Reading
 from rtviolin_engine.notes.decisions import MOST_VOICES, NoteDecisions
 from rtviolin_engine.notes.features import Features
 from rtviolin_engine.notes.octaves import OctaveCheck
@@ -110,11 +110,12 @@ class Engine:
         beliefs = self._proposer.process(frame, hinter.process(tuning.a4_hz, now) if hinter else NO_HINTS)
         doubled = self._octaves.doubled(self._readings, beliefs, frame.spectra)
         changes = self._decisions.process(beliefs, self._readings, doubled, self._technique.tremolos, tuning.a4_hz, now)
-        ends = {note.id: self._end(note, seconds, now) for note, seconds in changes if seconds is not None}
         accompaniment_hz = hinter.accompaniment_hz if hinter else []
-        self._readings = readings = self._meter.process(frame, self._decisions.voices, accompaniment_hz)
-        for note, seconds in changes:
-            events += self._begin(note, frame.level_db, beliefs, now) if seconds is None else ends[note.id]
+        if changes:
+            events += self._change(changes, frame, beliefs, accompaniment_hz)
+        else:
+            self._readings = self._meter.process(frame, self._decisions.voices, accompaniment_hz)
+        readings = self._readings
         for each in readings:
             events.append(
                 Expression(now, each.note.id, each.newest_hz, each.newest_cents, each.level_db, each.brightness)
@@ -131,6 +132,17 @@ class Engine:
         if not busy and (busy := self._strings.has_a_note_to_learn):  # any of the three is enough for one frame
             self._strings.go_on_learning()
         events += self._interpreter.process(frame, beliefs, bool(readings), busy)
+
+    def _change(
+        self, changes: list[Change], frame: Frame, beliefs: Beliefs, accompaniment_hz: list[float]
+    ) -> list[Event]:
+        """Notes end before the frame is measured, and begin after, but are told in the order of `changes`."""
+        now, events = frame.seconds, []
+        ends = {note.id: self._end(note, seconds, now) for note, seconds in changes if seconds is not None}
+        self._readings = self._meter.process(frame, self._decisions.voices, accompaniment_hz)
+        for note, seconds in changes:
+            events += self._begin(note, frame.level_db, beliefs, now) if seconds is None else ends[note.id]
+        return events
 
     def _judge_strings(
         self, magnitudes: Array, accompaniment_hz: list[float], busy: bool

@@ -152,6 +152,8 @@ class AudioLoop:
         sound = self.own_sounds.process(block)
         events = self.engine.skip(len(sound)) if self.is_deaf else self.engine.process(sound)
         self.send(events)
+        for remark in self.engine.take_remarks():
+            self.say(remark)
         self.meter.measure(block, events)
         if self.pinned_a4_hz and abs(self.engine.a4_hz - self.pinned_a4_hz) > 0.01:
             self.engine.hold_a4(self.pinned_a4_hz)

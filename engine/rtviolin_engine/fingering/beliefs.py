@@ -37,6 +37,12 @@ def weigh(window: Window, hands: Array, kept: Array) -> tuple[Array, Array, Arra
 
 
 @kernel
+def odds_of(costs: Array, trust: float) -> Array:
+    """None is 0, so that every path stays possible."""
+    return np.exp(np.maximum(-trust * costs, -60.0))
+
+
+@kernel
 def costs_on_strings(settled: Array, sizes: Array, strings: Array, by_hand: Array, chances: Array) -> Array:
     """Of each hand of a window, end to end: the settled note's by its belief, and the others' on the chosen strings."""
     costs, first = np.empty(sizes.sum()), sizes[0]

@@ -7,7 +7,7 @@ import numpy as np
 from rtviolin_engine.fingering.moves import Context, Link
 from rtviolin_engine.kernels import Array, kernel
 
-_PITCH, _SPELLING, _GAP, _LENGTH, _LINK, _IN_CHORD, _BEAT, _BOW = range(len(Context._fields))
+_PITCH, _SPELLING, _GAP, _LENGTH, _LINK, _IN_CHORD, _BEAT, _BOW, _STAFF_STEP = range(len(Context._fields) + 1)
 MEMORY_NOTES, LOOK_AHEAD_NOTES = 48, 16
 # The learned costs were trained with these, so they are not settings.
 CUES = {
@@ -83,8 +83,12 @@ def _sequence(steps: Array, here: int) -> int:
 
 
 @kernel
-def cue_table(notes: Array, steps: Array, first: int, seen_ahead: Array, top_string: int) -> Array:
-    """A row of classes for each note from `first` on, which sees so many later ones. `notes` has a Context a row."""
+def cue_table(notes: Array, first: int, seen_ahead: Array, top_string: int) -> Array:
+    """A row of classes for each note from `first` on, which sees so many later ones.
+
+    Each row of `notes` is a Context and its step on the staff.
+    """
+    steps = notes[:, _STAFF_STEP].astype(np.int64)
     pitches = notes[:, _PITCH].astype(np.int64) + _VIOLIN_TOP_STRING - top_string
     high = pitches > _VIOLIN_TOP_STRING + _FIRST_POSITION_SEMITONES
     table = np.zeros((len(seen_ahead), _COUNT), np.int64)

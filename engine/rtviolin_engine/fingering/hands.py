@@ -88,6 +88,19 @@ def hands_for(instrument: Instrument, pitch: int) -> Array:
 
 
 @cache
+def even_shares(instrument: Instrument, pitch: int) -> tuple[float, ...]:
+    """For each string, its chance if all that reach the pitch are as likely."""
+    reaching = set(hands_for(instrument, pitch)[:, STRING].tolist())
+    return tuple((string in reaching) / len(reaching) for string in range(len(instrument.strings)))
+
+
+@cache
+def first_position_strings(instrument: Instrument, pitch: int) -> frozenset[int]:
+    hands = hands_for(instrument, pitch)
+    return frozenset(hands[(hands[:, POSITION] <= 1) & (hands[:, STRETCH] == 0), STRING].tolist())
+
+
+@cache
 def lowest_position(instrument: Instrument, pitch: int) -> int:
     """In which a pitch can be stopped without a stretch."""
     hands = hands_for(instrument, pitch)

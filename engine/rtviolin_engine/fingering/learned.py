@@ -26,7 +26,12 @@ CUED_CELLS, CELLS = sum(_CUED_PLACES + _CUED_MOVES), int(_FIRSTS[-1])
 _INTERVAL_KINDS = np.array([0, 1, 2, 3, 3, 4, 4, 5, 6, 6, 6, 6, 7])
 _NO_MOVES = np.zeros((0, len(_CUED_MOVES)), np.uint8), np.zeros(0, np.float32)
 _CUED_MOVE_TABLES = len(_CUED_MOVES)
-_cached_step = cache(staff_step)
+
+
+@lru_cache(4096)
+def _packed(context: Context) -> bytes:
+    """A row for `cue_table`. Joining these is ten times as quick as making an array of the contexts."""
+    return np.array([*context, staff_step(context.pitch, context.spelling)], float).tobytes()
 
 
 @cache
@@ -45,10 +50,9 @@ class LearnedMoves(Moves):
         self._moves = lru_cache(CACHED_MOVES)(lambda *pair: self._split(self.move_cells(*pair), len(_CUED_MOVES)))
 
     def cues(self, contexts: Sequence[Context], first: int = 0, seen_ahead: Array | None = None) -> Array:
-        steps = np.array([_cached_step(context.pitch, context.spelling) for context in contexts])
+        notes = np.frombuffer(b"".join(map(_packed, contexts))).reshape(len(contexts), -1)
         seen_ahead = np.full(len(contexts) - first, LOOK_AHEAD_NOTES) if seen_ahead is None else seen_ahead
-        notes, top_string = np.array(contexts, float), self.instrument.open_pitches[-1]
-        return cue_table(notes, steps, first, seen_ahead, top_string)
+        return cue_table(notes, first, seen_ahead, self.instrument.open_pitches[-1])
 
     def trellis(self, contexts: Sequence[Context], first: int = 0) -> list[Array]:
         if first >= len(contexts):

@@ -7,9 +7,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rtviolin_engine.events import CLEARLY_HEARD, Event, Fingering
-from rtviolin_engine.fingering.beliefs import Window, costs_on_strings, weigh
+from rtviolin_engine.fingering.beliefs import Window, costs_on_strings, odds_of, weigh
 from rtviolin_engine.fingering.cues import MEMORY_NOTES
-from rtviolin_engine.fingering.hands import HARMONIC, POSITION, STRETCH, STRING, Hand, lowest_position
+from rtviolin_engine.fingering.hands import (
+    HARMONIC,
+    POSITION,
+    STRING,
+    Hand,
+    even_shares,
+    first_position_strings,
+    lowest_position,
+)
 from rtviolin_engine.fingering.levels import Level
 from rtviolin_engine.fingering.moves import Context, Link, Moves, rounded_seconds
 from rtviolin_engine.fingering.settings import FingeringSettings, HabitSettings
@@ -75,9 +83,8 @@ class LiveFingering:
             last.context = last.context._replace(length_seconds=gap)
         if lowest_position(self._moves.instrument, note.pitch) > 1:
             self._notes_in_first_position = 0
-        reaches = np.bincount(hands[:, STRING], minlength=len(self._strings)) > 0
         taken = {other.first_string for other in [self._settled, *self._open] if other and other.note in held}
-        step = _Step(note, context, hands, Evidence(tuple((reaches / reaches.sum()).tolist())), taken, planned)
+        step = _Step(note, context, hands, Evidence(even_shares(self._moves.instrument, note.pitch)), taken, planned)
         self._open.append(step)
         step.choice = self._announce(step, last)
         step.first_string, self._costs_stale = step.choice[0], True
@@ -110,7 +117,14 @@ class LiveFingering:
         """Replace what the sound says about a note."""
         for step in self._open:
             if step.note is note and step.evidence != evidence:
-                step.evidence, step.likelihoods, self._choices_stale = evidence, None, True
+                self._choices_stale |= self._is_news(step.evidence, evidence)
+                step.evidence, step.likelihoods = evidence, None
+
+    def _is_news(self, old: Evidence, new: Evidence) -> bool:
+        """A slight change can wait until the next note has the fingering weighed anyway."""
+        change = max(abs(before - after) for before, after in zip(old.heard, new.heard, strict=True))
+        is_clear = max(new.heard) >= CLEARLY_HEARD > max(old.heard)
+        return change > self._habits.confidence_step or is_clear or old.harmonic != new.harmonic
 
     def end(self, note: Note, seconds: float) -> None:
         for step in [self._settled, *self._open]:
@@ -151,7 +165,7 @@ class LiveFingering:
         trellis = self._moves.trellis(contexts, len(self._history) + first)
         for step, costs in zip(self._open[first:], trellis, strict=True):
             step.costs = costs + leaving * (step.hands[:, POSITION] > 1) if leaving else costs
-            step.odds = np.exp(np.maximum(-self._habits.trust * step.costs, -60.0))
+            step.odds = odds_of(step.costs, self._habits.trust)
 
     def _leaving_cost(self) -> float:
         """Of a note beyond first position. The longer a player has kept to it, the likelier it is all they know."""
@@ -161,8 +175,7 @@ class LiveFingering:
         return habits.first_position_cost * min(self._notes_in_first_position / habits.first_position_notes, 1.0) ** 2
 
     def _count_first_position(self, step: _Step) -> None:
-        string, hands = step.choice[0], step.hands
-        if (hands[(hands[:, STRING] == string) & (hands[:, STRETCH] == 0), POSITION] <= 1).any():
+        if step.choice[0] in first_position_strings(self._moves.instrument, step.note.pitch):
             self._notes_in_first_position += 1
         elif step.confidence > self._habits.sure_of_string:
             self._notes_in_first_position = 0
@@ -236,7 +249,7 @@ class LiveFingering:
         return string, finger, position
 
     def _tell(self, now: float, finals: int) -> list[Event]:
-        if self._costs_stale or self._choices_stale:
+        if self._costs_stale or self._choices_stale or any(not step.likelihoods for step in self._open[:finals]):
             self._choose()
         events: list[Event] = []
         for index, step in enumerate(self._open):

@@ -19,6 +19,7 @@ _MOST_MISSED = 3
 class Hypotheses:
     def __init__(self, layout: Layout, settings: FollowSettings) -> None:
         self._layout, self._settings = layout, settings
+        self._odds = tuple(settings.odds)  # numba is slow to check a named tuple
         self.state, self._next = np.zeros((2, 5, len(layout)))
         self.elsewhere = 0.0  # the belief that something else is being played
 
@@ -39,7 +40,7 @@ class Hypotheses:
         _step(
             self.state, self._next, origins, verdicts, layout.relations[pitch], layout.seconds, layout.is_grace,
             layout.is_trilled, layout.branches, landings, jumping / (1 - jump), best, pitch, seconds, doubt,
-            trilling, settings.odds,
+            trilling, self._odds,
         )  # fmt: skip
         self.state, self._next = self._next, self.state
         elsewhere = (self.elsewhere + settings.leave + jump / 10) * (settings.other_music + doubt)
@@ -73,9 +74,10 @@ def _timing(elapsed: float, expected: float, odds: Odds) -> tuple[float, float]:
 def _step(
     old: Array, new: Array, origins: Array, verdicts: Array, relations: Array, printed: Array, is_grace: Array,
     is_trilled: Array, branches: Array, landings: Array, jumping: float, best: int, pitch: int, now: float,
-    doubt: float, trilling: bool, odds: Odds,
+    doubt: float, trilling: bool, plain_odds: tuple[float, ...],
 ) -> None:  # fmt: skip
     """One step of the forward algorithm: stay, move on past up to three missed chords, take a repeat, or jump."""
+    odds = Odds(*plain_odds)
     count, bit = len(printed), 1 << pitch % 48
     for chord in range(count):
         new[BELIEF, chord] = new[STRONGEST, chord] = 0.0

@@ -87,9 +87,9 @@ class NoteNetwork:
 
 
 @kernel
-def _row(scratch: Array, index: int) -> Array:
-    start = _MARGIN + index * _STRIDE
-    return scratch[start : start + PITCHES]
+def _start(row: int) -> np.uint64:
+    """Unsigned, which spares each access a test for a negative index."""
+    return np.uint64(_MARGIN + row * _STRIDE)
 
 
 @kernel
@@ -120,24 +120,34 @@ def sigmoid(x: np.float32) -> np.float32:
 
 
 @kernel
-def _remember(memory: Array, gates: Array, offers: Array) -> None:
+def _remember(memory: np.float32, gate: np.float32, offer: np.float32) -> np.float32:
     """A minimal gated unit: the gate does not read the memory, so that training can take all frames at once."""
-    for i in range(len(memory)):
-        memory[i] += sigmoid(gates[i]) * (offers[i] - memory[i])
+    return memory + sigmoid(gate) * (offer - memory)
+
+
+@kernel
+def _remember_pitches(scratch: Array, first_row: int) -> None:
+    for unit in range(MEMORY_UNITS):
+        memory, gate, offer = _start(first_row + unit), _start(_GATES + unit), _start(_GATES + MEMORY_UNITS + unit)
+        for p in range(np.uint64(PITCHES)):
+            scratch[memory + p] = _remember(scratch[memory + p], scratch[gate + p], scratch[offer + p])
 
 
 @kernel
 def _hear_room(planes: Array, weights: tuple[Array, ...], scratch: Array, room: Array) -> Array:
     heard = np.zeros(POOLED_UNITS + len(BAND_STARTS), np.float32)
     for unit in range(POOLED_UNITS):
-        for value in _row(scratch, _MIXED + unit):
-            heard[unit] = value if value > heard[unit] else heard[unit]
+        most = np.int32(0)  # numbers that are not negative compare as their bits do, and those vectorise
+        for p in range(np.uint64(PITCHES)):
+            most = max(most, np.float32(scratch[_start(_MIXED + unit) + p]).view(np.int32))
+        heard[unit] = np.int32(most).view(np.float32)
     for band, start in enumerate(BAND_STARTS):
         for semitone in range(BAND_SEMITONES):
             heard[POOLED_UNITS + band] += planes[start + semitone] / BAND_SEMITONES
     room[:ROOM_UNITS] = affine(weights[0], heard, 0.0)
     gates = affine(weights[1], room[:ROOM_UNITS], -1e9)
-    _remember(room[ROOM_UNITS:], gates, gates[ROOM_UNITS:])
+    for unit in range(ROOM_UNITS):
+        room[ROOM_UNITS + unit] = _remember(room[ROOM_UNITS + unit], gates[unit], gates[ROOM_UNITS + unit])
     return affine(weights[3], affine(weights[2], room, 0.0), -1e9)
 
 
@@ -148,21 +158,16 @@ def _forward(
 ) -> None:  # fmt: skip
     _dense(weights[0], planes.ravel(), sources[0], scratch, 0, 0.0)
     _dense(weights[1], scratch, sources[1], scratch, _GATES, -1e9)
-    for unit in range(MEMORY_UNITS):
-        gates, offers = _row(scratch, _GATES + unit), _row(scratch, _GATES + MEMORY_UNITS + unit)
-        _remember(_row(scratch, _FIRST_MEMORY + unit), gates, offers)
+    _remember_pitches(scratch, _FIRST_MEMORY)
     _dense(weights[2], scratch, sources[2], scratch, _MIXED, 0.0)
     context = _hear_room(planes.ravel(), room_weights, scratch, room)
     for unit in range(MIXED_UNITS):  # the room speaks to every pitch through this layer's bias
         weights[3][unit // _TILE_UNITS, 0, unit % _TILE_UNITS] = context[unit]
     _dense(weights[3], scratch, sources[3], scratch, _RIVALLED, 0.0)
     _dense(weights[4], scratch, sources[4], scratch, _GATES, -1e9)
-    for unit in range(MEMORY_UNITS):
-        gates, offers = _row(scratch, _GATES + unit), _row(scratch, _GATES + MEMORY_UNITS + unit)
-        _remember(_row(scratch, _SECOND_MEMORY + unit), gates, offers)
+    _remember_pitches(scratch, _SECOND_MEMORY)
     _dense(weights[5], scratch, sources[5], scratch, _HEAD, 0.0)
     _dense(weights[6], scratch, sources[6], scratch, _OUTPUT, -1e9)
     for index in range(len(outputs)):
-        logits = _row(scratch, _OUTPUT + index)
-        for p in range(PITCHES):
-            outputs[index, p] = OUTPUT_SCALES[index] * sigmoid(logits[p])
+        for p in range(np.uint64(PITCHES)):
+            outputs[index, p] = OUTPUT_SCALES[index] * sigmoid(scratch[_start(_OUTPUT + index) + p])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rtviolin_engine.frame import GRID_LOWEST_PITCH, GRID_SEMITONES, LOWEST_PITCH, NO_HINTS, PITCHES, Frame, Hints
-from rtviolin_engine.kernels import Array
+from rtviolin_engine.kernels import Array, kernel
 
 # A plane holds one value for each semitone. The kinds of `Semitones` have three each.
 _LONG, _MEDIUM, _SHORT, _SURPRISE, _RISE, _CLARITY, _NEW_CLARITY = range(0, 21, 3)
@@ -67,13 +67,10 @@ class NetworkInput:
         self.planes = planes = np.zeros((PLANES, GRID_SEMITONES), np.float32)
         planes[_ANYTHING] = listens_for_anything
         planes[_HEIGHT] = np.clip((GRID_LOWEST_PITCH + np.arange(GRID_SEMITONES) - LOWEST_PITCH) / PITCHES, 0, 1)
-        self._measured, self._presence, self._novelty = planes[:_PRESENCE], planes[_PRESENCE], planes[_NOVELTY]
         self._hints = NO_HINTS
 
     def fill(self, frame: Frame, hints: Hints) -> None:
-        self._measured[...] = frame.semitones.stacked
-        self._presence.fill(frame.presence)
-        self._novelty.fill(frame.novelty)
+        _lay_out(frame.semitones.stacked, frame.presence, frame.novelty, self.planes)
         if hints is not self._hints:
             self._hints = hints
             self._fill_hints(hints)
@@ -90,3 +87,12 @@ class NetworkInput:
             for pitch in pitches:
                 if pitch >= GRID_LOWEST_PITCH:
                     planes[plane, pitch - GRID_LOWEST_PITCH] = value
+
+
+@kernel
+def _lay_out(semitones: Array, presence: float, novelty: float, planes: Array) -> None:
+    for plane in range(_PRESENCE):
+        for semitone in range(GRID_SEMITONES):
+            planes[plane, semitone] = semitones[plane, semitone]
+    planes[_PRESENCE] = presence
+    planes[_NOVELTY] = novelty

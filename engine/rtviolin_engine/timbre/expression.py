@@ -39,7 +39,7 @@ class ExpressionMeter:
 
     def __init__(self, fit: PartialFit, tracker: Tracker, settings: MeterSettings) -> None:
         self._fit, self._tracker, self._settings = fit, tracker, settings
-        self._nobody = np.zeros(0)
+        self._nobody, self._frames = np.zeros(0), 0
         self._tracks: dict[int, _Track] = {}
         self._newest: _Track | None = None
 
@@ -47,7 +47,9 @@ class ExpressionMeter:
         self._tracker.reset()
 
     def process(self, frame: Frame, voices: list[Voice], accompaniment_hz: list[float]) -> list[Reading]:
-        self._tracker.process(frame.spectra.long)
+        self._frames += 1
+        if len(voices) > 1 or self._frames % 2:  # a lone note moves little in a hop of its long window
+            self._tracker.process(frame.spectra.long)
         tracks = [self._tracks.get(voice.note.id) or self._begin(voice, frame.a4_hz) for voice in voices]
         readings = []
         for voice, track in zip(voices, tracks, strict=True):
