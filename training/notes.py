@@ -7,6 +7,7 @@ Stopped and started again, it goes on from its last checkpoint there.
 import argparse
 import os
 import time
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from training import note_targets as t
 from training.beginners import Beginners, Plucks
 from training.corpus import add_output_option, save_model
 from training.drills import Drills, Tones
+from training.hard_cases import LonePlucks, LowStrings, Semitones
 from training.material import Material
 from training.note_clips import COMPANY, ClipMaker
 from training.note_loss import company_loss, frame_losses, window_frames, window_losses
@@ -27,6 +29,8 @@ from training.note_targets import FRAMES, LONGEST_WINDOW
 from training.slow_drills import SlowDrills
 
 MAKERS = {ClipMaker: 0.54, Drills: 0.135, SlowDrills: 0.11, Beginners: 0.13, Plucks: 0.06, Tones: 0.025}
+HARD_MAKERS = {LonePlucks: 0.35, LowStrings: 0.3, Semitones: 0.35}
+HARD_FROM = 7 / 16  # of the steps; from there on, a fifth of the clips that are drawn are hard cases
 PARTS = ("planes", "targets", "windows", "company")
 STREAMS, CHUNK_FRAMES = 8, 120  # each stream reads a clip chunk by chunk, and keeps its memories between them
 CHUNKS = FRAMES // CHUNK_FRAMES
@@ -35,21 +39,22 @@ FIRST_CLIPS = 200
 PEAK_RATE = 4e-3
 
 
-def render(material, work, seed, numbers):
+def render(material, work, seed, numbers, makers=MAKERS):
+    """`material` loads the recordings, which takes a while, and is not needed if the clips are there."""
     for number in numbers:
         if not (path := work / f"clip-{number}.npz").exists():
             random = np.random.default_rng([seed, number])
-            maker = random.choice(list(MAKERS), p=list(MAKERS.values()))
+            maker = random.choice(list(makers), p=list(makers.values()))
             unfinished = work / f"unfinished-{os.getpid()}.npz"
-            np.savez(unfinished, **dict(zip(PARTS, maker(material).make(random), strict=True)))
+            np.savez(unfinished, **dict(zip(PARTS, maker(material()).make(random), strict=True)))
             unfinished.replace(path)
 
 
 class Streams:
     """Staggered, so that every batch holds beginnings, middles and ends of clips."""
 
-    def __init__(self, work, clips, seed):
-        self._work, self._count, self._random = work, clips, np.random.default_rng(seed)
+    def __init__(self, work, pool, seed):
+        self._work, self._pool, self._random = work, pool, np.random.default_rng(seed)
         self._clips, self._chunks, self._windows = [None] * STREAMS, [CHUNKS] * STREAMS, [None] * STREAMS
         self.taps = torch.zeros(len(TAPS), CHUNK_FRAMES, STREAMS, PITCHES, dtype=torch.bfloat16)
         self.bands = torch.zeros(len(BAND_STARTS), CHUNK_FRAMES, STREAMS)
@@ -82,7 +87,7 @@ class Streams:
 
     def _next_clip(self, stream):
         """Half the time the room's memory stays, and must learn to get over a change of scene."""
-        with np.load(self._work / f"clip-{self._random.integers(self._count)}.npz") as clip:
+        with np.load(self._work / f"clip-{self._pool[self._random.integers(len(self._pool))]}.npz") as clip:
             self._clips[stream], self._chunks[stream] = dict(clip), 0
         for memory in self.memories[: 2 + (self._random.random() < 0.5)]:
             memory[:, stream] = 0
@@ -121,8 +126,11 @@ def fit(material, work, clips, steps, seed):
     running, began = 0.0, time.monotonic()
     for step in range(done, steps):
         if step % CHECKPOINT_STEPS == 0:
-            pool = min(clips, FIRST_CLIPS + step * 2 // 3)
-            render(material, work, seed, range(pool))
+            pool = range(min(clips, FIRST_CLIPS + step * 2 // 3))
+            hard = range(clips, clips + clips // 8 if step >= HARD_FROM * steps else 0)
+            render(material, work, seed, pool)
+            render(material, work, seed, hard, HARD_MAKERS)
+            pool = [*pool, *hard, *hard]
             streams = Streams(work, pool, [seed, step])
         optimiser.param_groups[0]["lr"] = PEAK_RATE * min((step + 1) / 100, 1, 1.3 * (1 - step / steps))
         optimiser.zero_grad()
@@ -151,7 +159,7 @@ def main(words=None):
     arguments.work.mkdir(parents=True, exist_ok=True)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    material = Material(arguments.corpus)
+    material = cache(partial(Material, arguments.corpus))
     if arguments.render_only:
         render(material, arguments.work, arguments.seed, range(FIRST_CLIPS, arguments.clips))
         return

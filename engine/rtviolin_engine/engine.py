@@ -25,6 +25,7 @@ from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
 from rtviolin_engine.strings.listener import StringListener
 from rtviolin_engine.strings.profile import Profile
+from rtviolin_engine.strings.slides import SlideListener
 from rtviolin_engine.timbre.expression import ExpressionMeter
 from rtviolin_engine.timbre.technique import TechniqueListener
 
@@ -61,12 +62,14 @@ class Engine:
         self._meter = ExpressionMeter(stages.fit(self._framer.bandwidth_hz), tracker, stages.meter)
         self._technique = TechniqueListener(stages.technique_model(), stages.technique, stages.vibrato)
         self._strings = StringListener(settings.instrument, profile, self._framer.bandwidth_hz, stages.strings)
+        self._slides = SlideListener(stages.strings.slides)
         self._interpreter = Interpreter(score, settings, stages)
         follower = self._interpreter.follower
         self._hinter = Hinter(follower, stages.following) if follower else None
         self._transposition = TranspositionCheck(follower.layout, stages.following.transposition) if follower else None
         self._remarks = Remarks(settings.instrument, stages.remarks)
         self._readings: list[Reading] = []
+        self._last_pitch = 0
 
     @property
     def a4_hz(self) -> float:
@@ -90,7 +93,7 @@ class Engine:
             self._interpreter.observe(*verdict)
         events += self._interpreter.flush(now)
         self._framer.frame[:] = 0
-        for stage in (self._features, self._proposer, self._meter, self._technique):
+        for stage in (self._features, self._proposer, self._meter, self._technique, self._slides):
             stage.reset()
         return events
 
@@ -108,6 +111,7 @@ class Engine:
         tuning, hinter = self._tuning, self._hinter
         frame = self._features.process(samples, tuning.naming_a4_hz, now)
         beliefs = self._proposer.process(frame, hinter.process(tuning.a4_hz, now) if hinter else NO_HINTS)
+        self._slides.process(frame)
         doubled = self._octaves.doubled(self._readings, beliefs, frame.spectra)
         changes = self._decisions.process(beliefs, self._readings, doubled, self._technique.tremolos, tuning.a4_hz, now)
         accompaniment_hz = hinter.accompaniment_hz if hinter else []
@@ -159,7 +163,9 @@ class Engine:
         peak_db = level_db + beliefs.coming_rise_db.item(note.pitch - LOWEST_PITCH)
         velocity = max(1, round(self._settings.notes.loudness(peak_db)))
         held = [each.note for each in self._readings if each.note is not note]
-        hand, places = self._interpreter.begin(note, held, self._meter.has_slid_to(note), now)
+        has_slid = not held and self._slides.has_slid(self._last_pitch, note.pitch)
+        self._last_pitch = note.pitch
+        hand, places = self._interpreter.begin(note, held, has_slid, now)
         name = self._interpreter.name_of(note)
         return [NoteOn(note.start_seconds, note.id, note.pitch, velocity, *hand, note.slurred, name), *places]
 

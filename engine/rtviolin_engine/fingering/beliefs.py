@@ -36,6 +36,11 @@ def weigh(window: Window, hands: Array, kept: Array) -> tuple[Array, Array, Arra
     return _weigh(*window, hands, kept)  # numba is slow to check a named tuple
 
 
+def above_least(costs: Array, sizes: Array) -> Array:
+    """Each note's costs less its cheapest, since a hardest move can be found only among costs that start from 0."""
+    return costs - np.repeat(np.minimum.reduceat(costs, np.cumsum(sizes) - sizes), sizes)
+
+
 @kernel
 def odds_of(costs: Array, trust: float) -> Array:
     """None is 0, so that every path stays possible."""

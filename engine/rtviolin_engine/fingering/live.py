@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rtviolin_engine.events import CLEARLY_HEARD, Event, Fingering
-from rtviolin_engine.fingering.beliefs import Window, costs_on_strings, odds_of, weigh
+from rtviolin_engine.fingering.beliefs import Window, above_least, costs_on_strings, odds_of, weigh
 from rtviolin_engine.fingering.cues import MEMORY_NOTES
 from rtviolin_engine.fingering.hands import (
     HARMONIC,
@@ -22,6 +22,7 @@ from rtviolin_engine.fingering.levels import Level
 from rtviolin_engine.fingering.moves import Context, Link, Moves, rounded_seconds
 from rtviolin_engine.fingering.settings import FingeringSettings, HabitSettings
 from rtviolin_engine.fingering.spelling import Speller
+from rtviolin_engine.fingering.styles import norm_for
 from rtviolin_engine.fingering.viterbi import best_path
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Evidence, Note
@@ -48,8 +49,14 @@ class _Step:
     state: int = 0
     choice: _Choice = (0, 0, 0)
     confidence: float = 0.0
-    told: tuple[_Choice, float, bool] | None = None
+    told: tuple[_Choice, float, tuple[int, bool]] | None = None  # with the sound's favourite, and if that is clear
     first_string: int = -1
+
+
+def _favourite(heard: tuple[float, ...]) -> tuple[int, bool]:
+    """The string that the sound alone speaks for, and whether it does so clearly."""
+    most = max(heard)
+    return heard.index(most) if heard.count(most) == 1 else -1, most >= CLEARLY_HEARD
 
 
 class LiveFingering:
@@ -57,7 +64,7 @@ class LiveFingering:
 
     def __init__(self, moves: Moves, settings: FingeringSettings, habits: HabitSettings) -> None:
         self._moves, self._settings, self._habits = moves, settings, habits
-        self._strings = moves.instrument.strings
+        self._strings, self._norm = moves.instrument.strings, norm_for(settings)
         # No note may wait for the compiler, whatever the style, so each kind of move is made once now.
         pitch = moves.instrument.open_pitches[-1]
         moves.trellis([Context(pitch, 0, link=link) for link in (Link.FRESH, Link.AFTER, Link.TOGETHER)])
@@ -78,10 +85,10 @@ class LiveFingering:
         if last:
             gap = rounded_seconds(note.start_seconds - last.note.start_seconds)
             fresh = note.start_seconds - (last.end_seconds or note.start_seconds) > self._habits.fresh_start_seconds
-            link = Link.FRESH if fresh else Link.SAME_STRING if slid else Link.AFTER
+            link = Link.FRESH if fresh else Link.SLIDE if slid else Link.AFTER
             context = context._replace(gap_seconds=gap, length_seconds=0.5 if fresh else gap, link=link)
             last.context = last.context._replace(length_seconds=gap)
-        if lowest_position(self._moves.instrument, note.pitch) > 1:
+        if context.link == Link.SLIDE or lowest_position(self._moves.instrument, note.pitch) > 1:
             self._notes_in_first_position = 0
         taken = {other.first_string for other in [self._settled, *self._open] if other and other.note in held}
         step = _Step(note, context, hands, Evidence(even_shares(self._moves.instrument, note.pitch)), taken, planned)
@@ -123,8 +130,8 @@ class LiveFingering:
     def _is_news(self, old: Evidence, new: Evidence) -> bool:
         """A slight change can wait until the next note has the fingering weighed anyway."""
         change = max(abs(before - after) for before, after in zip(old.heard, new.heard, strict=True))
-        is_clear = max(new.heard) >= CLEARLY_HEARD > max(old.heard)
-        return change > self._habits.confidence_step or is_clear or old.harmonic != new.harmonic
+        is_other = (_favourite(old.heard), old.harmonic) != (_favourite(new.heard), new.harmonic)
+        return is_other or change > self._habits.confidence_step
 
     def end(self, note: Note, seconds: float) -> None:
         for step in [self._settled, *self._open]:
@@ -228,7 +235,8 @@ class LiveFingering:
             step.belief = hands[: len(step.hands)] + _NEVER, kept
         extras = costs_on_strings(self._belief[0] + _NEVER, window.sizes, window.strings, window.by_hand, chances)
         extras[self._settled.state if self._settled else 0] -= self._habits.loyalty
-        path = best_path([np.zeros((1, len(self._belief[0]))), *(step.costs for step in self._open)], extras=extras)
+        moves = [np.zeros((1, len(self._belief[0]))), *(step.costs for step in self._open)]
+        path = best_path(moves, self._norm, extras=extras if self._norm == 1 else above_least(extras, window.sizes))
         for step, state, chance in zip(self._open, path[1:], (chances**self._habits.modesty).tolist(), strict=True):
             step.state, step.choice = state, self._choice(step, state)
             step.confidence = chance[step.choice[0]] / sum(chance)
@@ -254,10 +262,10 @@ class LiveFingering:
         events: list[Event] = []
         for index, step in enumerate(self._open):
             heard, final = step.evidence.heard, index < finals
-            is_heard, told = heard[step.choice[0]] >= CLEARLY_HEARD, step.told
-            same = told and (told[0], told[2]) == (step.choice, is_heard)
+            favourite, told = _favourite(heard), step.told
+            same = told and (told[0], told[2]) == (step.choice, favourite)
             if final or not (told and same and abs(step.confidence - told[1]) <= self._habits.confidence_step):
-                step.told, confidence = (step.choice, step.confidence, is_heard), round(step.confidence, 3)
+                step.told, confidence = (step.choice, step.confidence, favourite), round(step.confidence, 3)
                 events.append(Fingering(now, step.note.id, *self._named(step.choice), confidence, final, heard))
         if finals:
             self._settled = self._open[finals - 1]

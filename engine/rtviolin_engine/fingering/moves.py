@@ -19,6 +19,7 @@ from rtviolin_engine.kernels import Array
 FORBIDDEN = 1000.0
 HARMONIC_COST = 8.0  # of a harmonic that nothing asks for
 _STRAINED = 12.0
+_UNMOVED = 4.0  # of a slide that leaves the hand where it was
 SHORTEST_SECONDS, LONGEST_SECONDS = 2**-4, 4.0
 CACHED_MOVES = 1024
 
@@ -28,9 +29,10 @@ class Link(IntEnum):
 
     AFTER = 0
     TOGETHER = 1  # it sounds beside it
-    SAME_STRING = 2  # it slides there, or goes on beside a held note
+    SAME_STRING = 2  # it goes on beside a held note
     GRIP = 3  # they are struck as one chord, whose grips say what is possible
     FRESH = 4  # the hand may have been anywhere
+    SLIDE = 5  # the hand shifts to it along the string
 
 
 class Context(NamedTuple):
@@ -79,13 +81,15 @@ class Moves(ABC):
             apart = np.abs(after[:, STRING] - before[:, None, STRING]) != 1
             strains = pair_strains(before, after, self.instrument.fretted)
             return costs + np.minimum(strains, FORBIDDEN) + FORBIDDEN * (apart & (not self.instrument.fretted))
-        if link == Link.SAME_STRING:
+        if link in (Link.SAME_STRING, Link.SLIDE):
             costs += _STRAINED * (after[:, STRING] != before[:, None, STRING])
-        if link in (Link.AFTER, Link.SAME_STRING) and not in_chord:  # an open string keeps the hand's position
+        if link == Link.SLIDE:
+            costs += _UNMOVED * (after[:, POSITION] == before[:, None, POSITION])
+        if is_move(link) and not in_chord:  # an open string keeps the hand's position
             costs += FORBIDDEN * ((after[:, POSITION] != before[:, None, POSITION]) & (after[:, FINGER] == 0))
         return costs
 
 
 def is_move(link: int) -> bool:
     """Whether taste has a say in how the hand gets there, and not only in where it is."""
-    return link in (Link.AFTER, Link.SAME_STRING)
+    return link in (Link.AFTER, Link.SAME_STRING, Link.SLIDE)

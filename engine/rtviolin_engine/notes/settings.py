@@ -32,7 +32,7 @@ class NoteSettings:
 class TriggerSettings:
     """Beliefs and hazards are the proposer's probabilities."""
 
-    bar_log_odds: float = 0.4  # what an announcement needs at the default caution
+    bar_log_odds: float = 1.0  # what an announcement needs at the default caution
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
     memory_seconds: float = 0.2  # over which hazards add up
     least_belief: float = 0.4

@@ -96,20 +96,48 @@ def _combine(covariance: Array, variances: Array, places: Array, weights: Array,
 
 
 @kernel
+def _touched(places: Array, size: int) -> tuple[Array, Array]:
+    """The few numbers of the state that an observation touches, in order, and where each place is among them."""
+    slot_of = np.zeros(size, np.uint32)
+    for place in places.ravel():
+        slot_of[place] = 1
+    touched = np.flatnonzero(slot_of).astype(np.uint32)
+    for slot, place in enumerate(touched):
+        slot_of[place] = slot
+    return touched, slot_of[places.ravel()].reshape(places.shape)
+
+
+@kernel
+def _among(covariance: Array, variances: Array, touched: Array) -> Array:
+    joint, linked = np.zeros((len(touched), len(touched)), np.float32), (touched < len(covariance)).sum()
+    for row in range(linked):
+        for column in range(linked):
+            joint[row, column] = covariance[touched[row], touched[column]]
+    for row in range(linked, len(touched)):
+        joint[row, row] = variances[touched[row] - len(covariance)]
+    return joint
+
+
+@kernel
 def _weigh(
     mean: Array, covariance: Array, variances: Array, values: Array, places: Array, weights: Array, noise: Array,
     degrees: float,
 ) -> tuple[Array, Array, Array, float]:  # fmt: skip
-    (count, width), shared = places.shape, np.zeros(len(mean), np.float32)
+    count, width = places.shape
+    touched, slots = _touched(places, len(mean))
+    joint = _among(covariance, variances, touched)
+    shared = np.empty(len(touched), np.float32)  # the covariance of one value with the touched numbers
     misses, factor, log_spread = values.copy(), np.zeros((count, count)), 0.0
     for i in range(count):
-        _combine(covariance, variances, places[i], weights[i], shared)
+        shared[:] = 0
         for a in range(width):
             misses[i] -= weights[i, a] * mean[places[i, a]]
+            for k in range(len(touched)):
+                shared[k] += np.float32(weights[i, a]) * joint[slots[i, a], k]
         for j in range(i + 1):
             total = noise[i, j]
             for a in range(width):
-                total += weights[j, a] * shared[np.uint64(places[j, a])]
+                total += weights[j, a] * shared[slots[j, a]]
             for k in range(j):
                 total -= factor[i, k] * factor[j, k]
             factor[i, j] = math.sqrt(max(total, 1e-9)) if i == j else total / factor[j, j]

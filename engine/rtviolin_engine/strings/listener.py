@@ -16,7 +16,13 @@ from rtviolin_engine.strings.labels import Label, Labeller, Played
 from rtviolin_engine.strings.open_strings import OpenStrings
 from rtviolin_engine.strings.passage import Stroke, same_string_log_odds
 from rtviolin_engine.strings.profile import Profile
-from rtviolin_engine.strings.settings import ColourSettings, LabelSettings, OpenStringSettings, ViolinSettings
+from rtviolin_engine.strings.settings import (
+    ColourSettings,
+    LabelSettings,
+    OpenStringSettings,
+    SlideSettings,
+    ViolinSettings,
+)
 from rtviolin_engine.strings.violin import StringModel, Verdict, Violin, probabilities
 
 _NOBODY = np.zeros(0)
@@ -28,6 +34,7 @@ class StringSettings:
     violin: ViolinSettings = field(default_factory=ViolinSettings)
     labels: LabelSettings = field(default_factory=LabelSettings)
     open_strings: OpenStringSettings = field(default_factory=OpenStringSettings)
+    slides: SlideSettings = field(default_factory=SlideSettings)
     model: Callable[[], StringModel] = StringModel.shipped
     on_colour: Callable[[Note, Colour], None] = lambda note, colour: None  # calibration listens here
 
@@ -67,6 +74,7 @@ class StringListener:
         self._due: deque[_Listening] = deque()
         self._labels: deque[Label] = deque()
         self._accepted: tuple[int, Verdict] | None = None  # a label's string, and how its note fits
+        self._ended_seconds = -1.0
         self._last: tuple[Stroke, float] | None = None  # and when it ended
 
     def profile(self) -> Profile | None:
@@ -92,14 +100,18 @@ class StringListener:
                 each.partner_pitch, each.partner_steps = partner, each.partner_steps + 1
             if not others_hz and reading.fallen_db < settings.faded_db / 2:
                 each.held_db = low_partials_db(magnitudes, reading.hz)
-        if reading.frames in settings.verdict_frames:
+        if each.sum.steps in settings.verdict_steps and each not in self._due:
             self._due.append(each)
 
     def wants(self, reading: Reading) -> bool:
         settings = self._settings.colour
-        return reading.frames >= settings.settling_frames and not reading.frames % settings.frames_in_a_step
+        if reading.frames % settings.frames_in_a_step:
+            return False
+        is_after_silence = reading.note.start_seconds - self._ended_seconds > settings.silence_seconds
+        return is_after_silence or reading.frames >= settings.settling_frames
 
     def end(self, note: Note, told: Technique | None, seconds: float) -> None:
+        self._ended_seconds = seconds
         if each := self._sounding.pop(note.id, None):
             each.told, each.end_seconds = told, seconds
             self._ended.append(each)
@@ -114,7 +126,8 @@ class StringListener:
             return [self._conclude(each, self._fall_db(each, magnitudes, readings))]
         if self._due:
             each = self._due.popleft()
-            return [] if each.end_seconds else [(each.note, self._weigh(each, self._colour(each), None)[0])]
+            if not each.end_seconds and len(self._violin.reaching(each.note.pitch)) > 1:
+                return [(each.note, self._weigh(each, self._colour(each), None)[0])]
         return []
 
     @property

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class ColourSettings:
-    settling_frames: int = 6  # until then the window holds the note before
+    settling_frames: int = 6  # until then the window holds the note before,
+    silence_seconds: float = 0.15  # unless it ended this long ago
     listening_frames: int = 190
     frames_in_a_step: int = 2
-    verdict_frames: tuple[int, ...] = (38, 90, 190)
+    verdict_steps: tuple[int, ...] = (2, 4, 8, 12, 17, 27, 43, 65, 93)  # each step adds less than the one before
     least_steps: int = 2
     attack_steps: int = 7
     closing_steps: int = 2  # in which the next note may already sound
@@ -82,3 +83,14 @@ class OpenStringSettings:
     ring_frames: int = 12
     ring_log_odds_per_db: float = 0.06
     most_ring_log_odds: float = 0.6
+
+
+@dataclass(frozen=True)
+class SlideSettings:
+    """Pitch is followed in thirds of a semitone."""
+
+    semitones: range = range(3, 20)  # within a smaller step, two pitches that overlap blur into one that moves
+    remembered_frames: int = 26
+    least_clarity: float = 0.4
+    fastest_thirds: int = 2  # in a frame
+    least_moves: int = 4

@@ -28,7 +28,6 @@ class _Track:
     harmonics: Harmonics
     newest: Harmonics
     tuned_hz: float  # of its name
-    slid_here: bool
     frames: int = 0
     peak_db: float = -120.0
     cents: deque[float] = field(default_factory=lambda: deque(maxlen=64))
@@ -41,7 +40,6 @@ class ExpressionMeter:
         self._fit, self._tracker, self._settings = fit, tracker, settings
         self._nobody, self._frames = np.zeros(0), 0
         self._tracks: dict[int, _Track] = {}
-        self._newest: _Track | None = None
 
     def reset(self) -> None:
         self._tracker.reset()
@@ -81,9 +79,6 @@ class ExpressionMeter:
         """Its own part of the spectrum."""
         return read_only(self._tracker.templates[self._tracks[note.id].row].astype(np.float32))
 
-    def has_slid_to(self, note: Note) -> bool:
-        return note.id in self._tracks and self._tracks[note.id].slid_here
-
     def median_hz(self, note: Note) -> float | None:
         """None if it has not been long enough to say."""
         if not (track := self._tracks.get(note.id)) or track.frames < 2 * YOUNG_FRAMES:
@@ -93,8 +88,8 @@ class ExpressionMeter:
     def _begin(self, voice: Voice, grid_a4_hz: float) -> _Track:
         note, hz = voice.note, to_hz(voice.pitch, grid_a4_hz)
         row, tuned_hz = self._tracker.add(hz), to_hz(note.pitch, note.a4_hz)
-        track = _Track(note, row, Harmonics(hz), Harmonics(hz), tuned_hz, self._was_on_its_way(note))
-        self._newest = self._tracks[note.id] = track
+        track = _Track(note, row, Harmonics(hz), Harmonics(hz), tuned_hz)
+        self._tracks[note.id] = track
         return track
 
     def _share_db(self, track: _Track, tracks: list[_Track]) -> float:
@@ -110,13 +105,6 @@ class ExpressionMeter:
         direction, (slowest, fastest) = math.copysign(1, points[-1] - points[0]), settings.glide_cents_per_frame
         speeds = [direction * (b - a) / _GLIDE_STEP_FRAMES for a, b in pairwise(points)]
         return slowest < min(speeds) and max(speeds) < min(fastest, settings.glide_unevenness * (min(speeds) + 1))
-
-    def _was_on_its_way(self, note: Note) -> bool:
-        """The last note had been moving here for some frames, so the finger stayed on the string."""
-        if not (last := self._newest) or not note.slurred or abs(note.pitch - last.note.pitch) < 3 or last.frames < 8:
-            return False
-        travelled = [last.cents[-back] * (1 if note.pitch > last.note.pitch else -1) for back in (6, 3, 1)]
-        return self._settings.slide_cents / 2 < travelled[0] < travelled[1] < travelled[2] > self._settings.slide_cents
 
     def _fit_partials(self, track: _Track, pitch: int, frame: Frame, others_hz: Array) -> None:
         """The long window moves so little in a hop that every second frame is enough for it."""
