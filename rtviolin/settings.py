@@ -69,10 +69,11 @@ class MidiSettings:
     file_bpm: float = 120.0
     gate_db: float | None = None  # softer notes are not sent
     transpose_semitones: int = 0
+    wait_for_string_ms: float = 0.0  # from a note's start, at most
 
     def __post_init__(self) -> None:
         require_within(self, channel=(1, 16), bytes_per_second=(300, 1e6), file_bpm=(10, 1000))
-        require_within(self, transpose_semitones=(-36, 36))
+        require_within(self, transpose_semitones=(-36, 36), wait_for_string_ms=(0, 1000))
         if self.gate_db is not None:
             require_within(self, gate_db=(-120, 0))
         if self.bend_semitones is not None:

@@ -122,7 +122,9 @@ def fit(material, work, clips, steps, seed):
     model, checkpoint, done = Network(), work / "checkpoint.pt", 0
     optimiser = SOAP(model.parameters(), betas=(0.95, 0.99), weight_decay=0.01, precondition_frequency=20)
     if checkpoint.exists():
-        model, optimiser, done = torch.load(checkpoint, weights_only=False)
+        weights, moments, done = torch.load(checkpoint)
+        model.load_state_dict(weights)
+        optimiser.load_state_dict(moments)
     running, began = 0.0, time.monotonic()
     for step in range(done, steps):
         if step % CHECKPOINT_STEPS == 0:
@@ -141,7 +143,7 @@ def fit(material, work, clips, steps, seed):
         if (step + 1) % CHECKPOINT_STEPS == 0:
             print(f"step {step + 1}, {time.monotonic() - began:.0f} s, losses {running.round(1).tolist()}", flush=True)
             running = 0.0
-            torch.save((model, optimiser, step + 1), checkpoint.with_suffix(".new"))
+            torch.save((model.state_dict(), optimiser.state_dict(), step + 1), checkpoint.with_suffix(".new"))
             checkpoint.with_suffix(".new").replace(checkpoint)
     return model
 

@@ -164,6 +164,8 @@ class Engine:
         velocity = max(1, round(self._settings.notes.loudness(peak_db)))
         held = [each.note for each in self._readings if each.note is not note]
         has_slid = not held and self._slides.has_slid(self._last_pitch, note.pitch)
+        if has_slid:
+            self._strings.hear_slide(note, self._last_pitch)
         self._last_pitch = note.pitch
         hand, places = self._interpreter.begin(note, held, has_slid, now)
         name = self._interpreter.name_of(note)

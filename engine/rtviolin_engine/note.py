@@ -54,3 +54,4 @@ class Evidence:
     harmonic: bool = False
     same_string_log_odds: float = 0.0  # the likelihood ratio of staying on the last note's string, against crossing
     is_calibrated: bool = False  # for notes like this one
+    has_vibrato: bool = False

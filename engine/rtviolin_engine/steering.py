@@ -24,7 +24,16 @@ class Steering(Engine):
 
     def learned_profile(self) -> Profile | None:
         """The profile that it was given, with what it has learned of this violin since. None while it knows nothing."""
-        return self._strings.profile()
+        return self._strings.keeper.profile()
+
+    @property
+    def hears_another_violin(self) -> bool:
+        """Than the one that it knows. Meanwhile nothing is added to the profile."""
+        return self._strings.keeper.hears_another
+
+    def accept_the_violin(self) -> None:
+        """The one that it hears is the known one after all."""
+        self._strings.keeper.accept()
 
     def go_on_with(self, other: Engine) -> list[Event]:
         """Take the score, caution and loudness of an unused engine. Sounding notes, the clock and A carry on."""

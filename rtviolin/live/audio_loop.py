@@ -11,7 +11,7 @@ from rtviolin.api import SteeredEngine
 from rtviolin.devices import right_of_way
 from rtviolin.devices.capture import Capture
 from rtviolin.live.status_meter import StatusMeter
-from rtviolin.messages.audio import InputIsBack, InputLost, Overrun, Samples, Silence
+from rtviolin.messages.audio import InputIsBack, InputLost, OtherViolin, Overrun, Samples, Silence
 from rtviolin.messages.news import Heard, Notice
 from rtviolin.settings import InputSettings
 from rtviolin_engine.cancelling import OwnSoundRemover
@@ -68,7 +68,7 @@ class AudioLoop:
         self.status_fields: dict[str, Any] = {}  # those that only the controller knows
         self._outputs = outputs
         self._settings = settings
-        self._was_lost = False
+        self._was_lost = self._heard_another_violin = False
         self._has_sent = False
         self._next_status = 0.0
         self._thread = threading.Thread(target=self._run, name=THREAD_NAME, daemon=True)
@@ -154,6 +154,9 @@ class AudioLoop:
         self.send(events)
         for remark in self.engine.take_remarks():
             self.say(remark)
+        if self.engine.hears_another_violin != self._heard_another_violin:
+            self._heard_another_violin = self.engine.hears_another_violin
+            self.reports.put(OtherViolin(self._heard_another_violin))
         self.meter.measure(block, events)
         if self.pinned_a4_hz and abs(self.engine.a4_hz - self.pinned_a4_hz) > 0.01:
             self.engine.hold_a4(self.pinned_a4_hz)

@@ -55,6 +55,12 @@ class ReadProfile(Command):
 
 
 @dataclass(frozen=True)
+class LearnHeardViolin(Command):
+    def apply(self, loop: AudioLoop) -> None:
+        loop.engine.accept_the_violin()
+
+
+@dataclass(frozen=True)
 class EndNotes(Command):
     def apply(self, loop: AudioLoop) -> None:
         loop.end_notes()

@@ -17,7 +17,7 @@ def configured(config: Config, chosen: Preferences) -> Config:
     config = override(config, "notes", a4=chosen.a4 or "auto", caution=chosen.caution)
     config = override(config, "notes", loud_db=loud_db, quiet_db=quiet_db)
     config = override(config, "input", device=chosen.input or None, channel=chosen.channel)
-    config = override(config, "fingering", level=chosen.level)
+    config = override(config, "fingering", level=chosen.level, objective=chosen.objective)
     return override(
         config,
         "midi",
@@ -37,6 +37,7 @@ def preferences_in(config: Config) -> Preferences:
         speaker=config.practice.device or "",
         midi=config.midi.port or "",
         level=config.fingering.level,
+        objective=config.fingering.objective,
         a4=None if config.notes.a4 == "auto" else float(config.notes.a4),
         temperament=config.practice.standard.temperament or "",
         strictness=config.practice.strictness,

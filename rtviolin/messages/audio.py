@@ -42,3 +42,10 @@ class TakeBegins:
 @dataclass(frozen=True)
 class BeatTime:
     seconds: float  # on the engine's clock, as a note played with the metronome's tick would be heard
+
+
+@dataclass(frozen=True)
+class OtherViolin:
+    """The engine has begun or ceased to hear another instrument than the one that it knows."""
+
+    is_heard: bool

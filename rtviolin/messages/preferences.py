@@ -9,6 +9,7 @@ from rtviolin_engine.notes.settings import NoteSettings
 
 View = Literal["tune", "practice", "review", "stage"]
 Level = Literal["auto", "first", "third", "advanced"]
+Objective = Literal["style", "sum", "minimax"] | float
 Strictness = Literal["gentle", "normal", "strict"]
 MidiMode = Literal["strings", "single", "mpe"]
 DeviceKind = Literal["input", "speaker", "midi"]
@@ -23,6 +24,7 @@ class Preferences:
     score: str = ""  # a path
     part: str = ""
     level: Level = "auto"
+    objective: Objective = "style"
     violin: str = "My violin"
     profile: str = ""  # a file that an earlier release had open, to start from while nothing is known of the violin
     a4: float | None = None  # in hertz; None follows the player

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from rtviolin.messages.preferences import DeviceKind, Level, MidiMode, Strictness, View
+from rtviolin.messages.preferences import DeviceKind, Level, MidiMode, Objective, Strictness, View
 from rtviolin_engine.judging.bars import Bars
 
 
@@ -82,6 +82,11 @@ class ChoosePart(Request):
 @dataclass(frozen=True)
 class ChooseLevel(Request):
     level: Level
+
+
+@dataclass(frozen=True)
+class ChooseObjective(Request):
+    objective: Objective
 
 
 # fingers.py
@@ -214,6 +219,11 @@ class OpenProfile(Request):
     """As a violin of its own."""
 
     path: str
+
+
+@dataclass(frozen=True)
+class AcceptViolin(Request):
+    """The violin that was taken for another is the chosen one after all."""
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,7 @@ class RunState:
     open_entry_id: str = ""
     violins: tuple[str, ...] = ()
     earlier_profiles: tuple[tuple[str, str], ...] = ()  # this violin's, each with its id and a label; the newest first
+    hears_another_violin: bool = False
     drone: int | None = None
     metronome: SetMetronome = _METRONOME_OFF
     loop: Bars | None = None

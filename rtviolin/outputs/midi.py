@@ -9,6 +9,7 @@ from mido import Message
 
 from rtviolin.outputs.hold_back import HoldBack
 from rtviolin.outputs.midi_gate import Gate
+from rtviolin.outputs.string_wait import StringWait
 from rtviolin.settings import Config
 from rtviolin_engine.events import TECHNIQUES, Event, Expression, Fingering, NoteOff, NoteOn, Technique
 from rtviolin_engine.pitch import to_pitch
@@ -54,8 +55,7 @@ class MidiTranslator:
         self._notes: dict[int, _Note] = {}
         self._sent: dict[tuple[int, str], object] = {}
         self._switches = {name.lower(): switch for name, switch in self._midi.switches.items()}
-        self._hold_back = HoldBack() if self._midi.wait_for_technique else None
-        self._gate = None if self._midi.gate_db is None else Gate(self._midi.gate_db)
+        self._start_filters()
         self._technique = TECHNIQUES[0]  # the newest known, which is the best guess for the next note
         self._out: list[Timed] = []
         self._now = self._refilled_seconds = 0.0
@@ -70,8 +70,8 @@ class MidiTranslator:
         return self._take()
 
     def translate(self, events: Sequence[Event]) -> list[Timed]:
-        events = self._hold_back.take(events) if self._hold_back else events
-        events = self._gate.take(events) if self._gate else events
+        for each in self._filters:
+            events = each.take(events)
         for index, event in enumerate(events):
             self._now = event.time
             if isinstance(event, Technique):
@@ -97,8 +97,7 @@ class MidiTranslator:
             self._release(note)
         self._notes.clear()
         self._sent.clear()
-        self._hold_back = self._hold_back and HoldBack()
-        self._gate = None if self._midi.gate_db is None else Gate(self._midi.gate_db)
+        self._start_filters()
         channels = sorted({*self._channels, *([_MPE_MASTER] if self._midi.mode == "mpe" else [])})
         for channel in channels:
             self._emit("pitchwheel", channel, pitch=0)
@@ -123,6 +122,16 @@ class MidiTranslator:
         self._allowance_bytes = allowance_bytes  # these are sent later
         return self._take()
 
+    def _start_filters(self) -> None:
+        midi = self._midi
+        self._filters: list[StringWait | HoldBack | Gate] = []
+        if midi.wait_for_string_ms:
+            self._filters.append(StringWait(midi.wait_for_string_ms / 1000))
+        if midi.wait_for_technique:
+            self._filters.append(HoldBack())
+        if midi.gate_db is not None:
+            self._filters.append(Gate(midi.gate_db))
+
     def _begin(self, event: NoteOn, events: Sequence[Event], following: int) -> None:
         later = range(following, len(events))
         ending = {getattr(events[i], "id", -1) for i in takewhile(lambda i: isinstance(events[i], NoteOff), later)}
@@ -140,7 +149,7 @@ class MidiTranslator:
         if first:
             note.semitones, note.brightness = self._semitones(note, first), 127 * first.brightness
         self._notes[event.id] = note
-        if self._hold_back:
+        if self._midi.wait_for_technique:
             self._send_technique(note)
         else:
             self._switch(note, "technique", self._technique)

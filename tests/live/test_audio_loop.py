@@ -27,6 +27,7 @@ def every_request(folder, take):
     score, state = str(study(folder, "Air")), "window.state.run"
     yield (
         [r.OpenScore(score), r.ChoosePart("Violin"), r.ChooseLevel("third"), r.AddToSetList((score, score))],
+        [r.ChooseObjective("minimax"), r.AcceptViolin()],
         (f"len({state}.set_list) == 2"),
     )
     first, second = yield [], f"[entry.id for entry in {state}.set_list]"

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
-from rtviolin.messages.requests import ChooseLevel, ChoosePart, GoToBar, OpenScore, SaveFingering
+from rtviolin.messages.requests import ChooseLevel, ChooseObjective, ChoosePart, GoToBar, OpenScore, SaveFingering
 from rtviolin.messages.state import RunState
 from rtviolin_engine.score import Score
 from rtviolin_ui.menus import Ask, ChoiceMenu, plain
 
 _SCORES = "Scores (*.musicxml *.mxl *.xml *.mscz *.mscx *.abc *.mid *.midi *.rmi);;All files (*)"
 _LEVELS = {"auto": "From the piece", "first": "First position", "third": "Up to third position", "advanced": "Advanced"}
+_OBJECTIVES = {"style": "As usual", "sum": "Easiest on the whole", "minimax": "Easiest hardest move"}
 
 
 class PieceMenu(QMenu):
@@ -24,6 +25,7 @@ class PieceMenu(QMenu):
         self._parts = ChoiceMenu(self, "Part or tune", ChoosePart, ask, {})
         self._movements = self.addMenu("Movement")
         self._level = ChoiceMenu(self, "Level", ChooseLevel, ask, _LEVELS)
+        self._objective = ChoiceMenu(self, "Fingering", ChooseObjective, ask, _OBJECTIVES)
         self.addSeparator()
         self._save = self.addAction("Save with fingerings…", self._save_as)
         self._close = self.addAction("Close", partial(self.open_score, ""))
@@ -35,6 +37,7 @@ class PieceMenu(QMenu):
     def show_state(self, state: RunState) -> None:
         self._path = state.preferences.score
         self._level.show_chosen(state.preferences.level)
+        self._objective.show_chosen(state.preferences.objective)
         if state.recent_scores != self._recent_scores:
             self._recent_scores = state.recent_scores
             self._recent.offer({path: Path(path).name for path in state.recent_scores})

@@ -77,6 +77,7 @@ class LiveFingering:
         self._belief = np.ones(1), np.zeros(len(self._strings))  # the settled note's
         self._costs_stale = self._choices_stale = False
         self._notes_in_first_position = 0
+        self._may_shift = False  # the passage has had a high note, a slide or a vibrato
 
     def begin(self, note: Note, held: list[Note], slid: bool, planned: Hand | None = None) -> tuple[str, int, int]:
         """The string, finger and position to announce. `held` are the notes that go on sounding."""
@@ -88,8 +89,9 @@ class LiveFingering:
             link = Link.FRESH if fresh else Link.SLIDE if slid else Link.AFTER
             context = context._replace(gap_seconds=gap, length_seconds=0.5 if fresh else gap, link=link)
             last.context = last.context._replace(length_seconds=gap)
+        self._may_shift &= context.link != Link.FRESH
         if context.link == Link.SLIDE or lowest_position(self._moves.instrument, note.pitch) > 1:
-            self._notes_in_first_position = 0
+            self._notes_in_first_position, self._may_shift = 0, True
         taken = {other.first_string for other in [self._settled, *self._open] if other and other.note in held}
         step = _Step(note, context, hands, Evidence(even_shares(self._moves.instrument, note.pitch)), taken, planned)
         self._open.append(step)
@@ -126,6 +128,7 @@ class LiveFingering:
             if step.note is note and step.evidence != evidence:
                 self._choices_stale |= self._is_news(step.evidence, evidence)
                 step.evidence, step.likelihoods = evidence, None
+                self._may_shift |= evidence.has_vibrato
 
     def _is_news(self, old: Evidence, new: Evidence) -> bool:
         """A slight change can wait until the next note has the fingering weighed anyway."""
@@ -179,13 +182,15 @@ class LiveFingering:
         habits = self._habits
         if self._moves.level not in (Level.FIRST, Level.UNKNOWN):
             return 0.0
-        return habits.first_position_cost * min(self._notes_in_first_position / habits.first_position_notes, 1.0) ** 2
+        share = min(self._notes_in_first_position / habits.first_position_notes, 1.0)
+        is_opening = not (self._may_shift or any(step.evidence.is_calibrated for step in self._open))
+        return max(habits.first_position_cost * share**2, habits.opening_cost * is_opening)
 
     def _count_first_position(self, step: _Step) -> None:
         if step.choice[0] in first_position_strings(self._moves.instrument, step.note.pitch):
             self._notes_in_first_position += 1
         elif step.confidence > self._habits.sure_of_string:
-            self._notes_in_first_position = 0
+            self._notes_in_first_position, self._may_shift = 0, True
 
     def _likelihoods(self, step: _Step) -> tuple[Array, Array]:
         habits, evidence, hands = self._habits, step.evidence, step.hands
@@ -211,17 +216,19 @@ class LiveFingering:
         strings, by_hand = np.zeros((len(sizes), max(sizes)), np.int64), np.zeros((len(steps), max(sizes)))
         by_string = np.zeros((len(steps), len(self._strings)))
         strings[0, : sizes[0]] = self._settled.hands[:, STRING] if self._settled else 0
-        taking = habits.takes_to_one_string * math.exp(-self._leaving_cost())
+        daring = math.exp(-self._leaving_cost())
         for index, step in enumerate(steps):
             step.likelihoods = step.likelihoods or self._likelihoods(step)
             strings[index + 1, : len(step.hands)] = step.hands[:, STRING]
             by_hand[index, : len(step.hands)], by_string[index] = step.likelihoods
             if step.context.link == Link.FRESH:
-                chances.append((1.0, habits.starts_on_one_string, 1 - habits.starts_on_one_string))
+                chances.append((1.0, daring * habits.starts_on_one_string, 1 - habits.starts_on_one_string))
             elif step.context.link == Link.TOGETHER:
                 chances.append((1.0, 0.0, 1.0))
             else:
                 staying = math.exp(min(max(step.evidence.same_string_log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS))
+                is_slide = step.context.link == Link.SLIDE
+                taking = habits.slides_onto_one_string if is_slide else daring * habits.takes_to_one_string
                 chances.append((staying, taking, habits.leaves_one_string))
         odds = np.concatenate([step.odds for step in steps], axis=None)
         return Window(odds, np.array(sizes), strings, by_hand, by_string, *np.array(chances).T.copy())

@@ -21,9 +21,11 @@ class HabitSettings:
     loyalty: float = 2.0  # to the last final fingering, when the next is chosen
     first_position_cost: float = 3.0  # of any other position, once the player has kept to it
     first_position_notes: int = 64  # for this long,
+    opening_cost: float = 1.0  # of the same, until a passage has had a high note, a slide or a vibrato
     sure_of_string: float = 0.9  # and until a high stop gets this confidence
     fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere
     starts_on_one_string: float = 0.25  # the chance that the player then keeps to one string,
+    slides_onto_one_string: float = 0.6  # that they do from a slide on,
     takes_to_one_string: float = 0.004  # that they begin to at any other note,
     leaves_one_string: float = 0.04  # and that they stop
     kept_string_semitones: int = 24

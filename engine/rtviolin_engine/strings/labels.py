@@ -15,6 +15,7 @@ class Played(NamedTuple):
     end_seconds: float
     colour: Colour | None
     partner_pitch: int | None  # the other note of a double stop
+    slid_from_pitch: int | None = None
 
 
 class Label(NamedTuple):
@@ -23,8 +24,11 @@ class Label(NamedTuple):
 
 
 class Labeller:
-    """Notes under the second string have one string, and fix their partner's. In a passage that never leaves the
-    reach of first position, notes are taken to lie there, and very high ones on the highest string."""
+    """Notes under the second string have one string, and fix that of their partner and of the note that they slide to.
+
+    In a passage with no slide that never leaves the reach of first position, notes are taken to lie there. Very high
+    notes are taken to lie on the highest string.
+    """
 
     def __init__(self, instrument: Instrument, settings: LabelSettings) -> None:
         self._open_pitches, self._settings = instrument.open_pitches, settings
@@ -67,6 +71,8 @@ class Labeller:
         highest = sum(pitch >= low for low in opens) - 1
         if highest == 0:
             return Label(TaughtNote(0, pitch, colour), True)
+        if played.slid_from_pitch is not None and played.slid_from_pitch < opens[1]:
+            return Label(TaughtNote(0, pitch, colour), False)
         if played.partner_pitch is not None:
             return Label(TaughtNote(1, pitch, colour), True) if played.partner_pitch < opens[1] else None
         if not self._is_passage:
@@ -74,6 +80,8 @@ class Labeller:
         if pitch - opens[-1] >= settings.highest_string_stops:
             return Label(TaughtNote(highest, pitch, colour), False)
         if max(other.pitch for other in self._passage) - opens[-1] > settings.first_position_stops:
+            return None
+        if any(other.slid_from_pitch for other in self._passage):
             return None
         if pitch == opens[highest] and (colour.vibrato_cents or colour.seconds < settings.open_seconds):
             return None

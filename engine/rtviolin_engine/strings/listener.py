@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from rtviolin_engine.kernels import Array
 from rtviolin_engine.note import Evidence, Note, Reading
 from rtviolin_engine.pitch import to_hz
 from rtviolin_engine.strings.colour import Colour, ColourSum, low_partials_db
+from rtviolin_engine.strings.keeper import ProfileKeeper
 from rtviolin_engine.strings.labels import Label, Labeller, Played
 from rtviolin_engine.strings.open_strings import OpenStrings
 from rtviolin_engine.strings.passage import Stroke, same_string_log_odds
 from rtviolin_engine.strings.profile import Profile
 from rtviolin_engine.strings.settings import (
     ColourSettings,
+    KeeperSettings,
     LabelSettings,
     OpenStringSettings,
     SlideSettings,
@@ -33,6 +35,7 @@ class StringSettings:
     colour: ColourSettings = field(default_factory=ColourSettings)
     violin: ViolinSettings = field(default_factory=ViolinSettings)
     labels: LabelSettings = field(default_factory=LabelSettings)
+    keeper: KeeperSettings = field(default_factory=KeeperSettings)
     open_strings: OpenStringSettings = field(default_factory=OpenStringSettings)
     slides: SlideSettings = field(default_factory=SlideSettings)
     model: Callable[[], StringModel] = StringModel.shipped
@@ -44,7 +47,8 @@ class _Listening:
     note: Note
     sum: ColourSum
     told: Technique | None = None
-    slid: bool = False
+    slid: bool = False  # within the note
+    slid_from_pitch: int | None = None
     partner_pitch: int | None = None
     partner_steps: int = 0
     held_db: float = 0.0  # of its first two partials, while the bow was on it
@@ -63,9 +67,9 @@ class StringListener:
         self._violin = Violin(instrument, settings.violin, settings.model(), profile.notes, profile.fresh)
         self._labeller = Labeller(instrument, settings.labels)
         self._open_strings = OpenStrings(instrument.open_pitches, settings.open_strings)
-        self._learned = deque(profile.learned, settings.labels.kept_notes)
-        for note in self._learned:
+        for note in profile.learned[-settings.keeper.kept_notes :]:
             self._violin.learn(note.string, self._violin.judge(note.pitch, note.colour))
+        self.keeper = ProfileKeeper(profile, self._violin, settings.keeper)
         if profile.notes or profile.learned:
             self._violin.expect_another_room()
         self._levels_db: deque[float] = deque(maxlen=settings.colour.level_memory_notes)
@@ -75,11 +79,11 @@ class StringListener:
         self._labels: deque[Label] = deque()
         self._accepted: tuple[int, Verdict] | None = None  # a label's string, and how its note fits
         self._ended_seconds = -1.0
+        self._slide: tuple[Note, int] | None = None  # the last, and the pitch that it came from
         self._last: tuple[Stroke, float] | None = None  # and when it ended
 
-    def profile(self) -> Profile | None:
-        profile = replace(self._profile, learned=tuple(self._learned))
-        return profile if profile.notes or profile.learned else None
+    def hear_slide(self, note: Note, from_pitch: int) -> None:
+        self._slide = note, from_pitch
 
     def hear(
         self, reading: Reading, told: Technique | None, magnitudes: Array, others_hz: list[float], partner: int | None
@@ -89,6 +93,7 @@ class StringListener:
         if not (each := self._sounding.get(note.id)):
             colour_sum = ColourSum(reading.hz, self._bandwidth_hz, settings)
             each = self._sounding[note.id] = _Listening(note, colour_sum)
+            each.slid_from_pitch = self._slide[1] if self._slide and self._slide[0] is note else None
         each.told, each.slid = told, each.slid or reading.pitch != note.pitch
         if (
             reading.frames <= settings.listening_frames
@@ -183,9 +188,8 @@ class StringListener:
         if stroke and self._last and each.note.start_seconds - self._last[1] < settings.labels.rest_seconds:
             same = same_string_log_odds(self._last[0], stroke, settings.violin.bow_correlation)
         is_harmonic = bool(each.told and each.told.technique == "harmonic")
-        return Evidence(
-            tuple(round(share, 4) for share in heard), is_harmonic, same, self._is_calibrated_for(colour)
-        ), stroke
+        shares, has_vibrato = tuple(round(share, 4) for share in heard), bool(each.told and each.told.vibrato)
+        return Evidence(shares, is_harmonic, same, self._is_calibrated_for(colour), has_vibrato), stroke
 
     def _conclude(self, each: _Listening, fall_db: float | None) -> tuple[Note, Evidence]:
         note, colour = each.note, self._colour(each)
@@ -197,7 +201,8 @@ class StringListener:
             self._levels_db += [] if (level_db := each.sum.level_db) is None else [level_db]
         partner = each.partner_pitch if 2 * each.partner_steps > each.sum.steps else None
         colour = None if evidence.harmonic else colour  # a harmonic's string is not the one that its pitch suggests
-        self._labels += self._labeller.hear(Played(note.pitch, note.start_seconds, each.end_seconds, colour, partner))
+        played = Played(note.pitch, note.start_seconds, each.end_seconds, colour, partner, each.slid_from_pitch)
+        self._labels += self._labeller.hear(played)
         return note, evidence
 
     def _check(self, label: Label) -> None:
@@ -209,4 +214,4 @@ class StringListener:
         veto = settings.calibrated_veto_probability if self._is_calibrated_for(colour) else settings.veto_probability
         if verdict.trust > 0.5 and (label.is_certain or heard[string] > veto):
             self._accepted = string, verdict
-            self._learned.append(label.note)
+            self.keeper.hear(label.note)

@@ -67,7 +67,16 @@ class LabelSettings:
     repeat_notes: int = 5  # a note that comes again so soon shows nothing new
     veto_probability: float = 0.03
     calibrated_veto_probability: float = 0.3
+
+
+@dataclass(frozen=True)
+class KeeperSettings:
+    """Log odds are in favour of another instrument."""
+
     kept_notes: int = 150
+    known_notes: int = 24  # with fewer, a violin is not known well enough to be told from another
+    most_log_odds: float = 3.0  # of one note, which may just be badly bowed
+    other_log_odds: float = 15.0
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from rtviolin.live.announcements import EngineChanged
 from rtviolin.live.background import in_background
 from rtviolin.live.controller import handles
 from rtviolin.live.run import Run, RunFeature
-from rtviolin.messages.requests import ChooseLevel, ChoosePart, OpenScore
+from rtviolin.messages.requests import ChooseLevel, ChooseObjective, ChoosePart, OpenScore
 from rtviolin.store.preferences import PreferenceTable
 
 
@@ -31,6 +31,10 @@ class OpenPiece(RunFeature):
     @handles
     async def choose_level(self, request: ChooseLevel) -> None:
         await self.run.engines.replace(await self.run.engines.learned_profile(), level=request.level)
+
+    @handles
+    async def choose_objective(self, request: ChooseObjective) -> None:
+        await self.run.engines.replace(await self.run.engines.learned_profile(), objective=request.objective)
 
     @handles
     def add_to_recent(self, changed: EngineChanged) -> None:

@@ -11,12 +11,15 @@ from rtviolin.formats.files import readable
 from rtviolin.formats.profiles import load_profile
 from rtviolin.live.announcements import Calibrated, Undoable
 from rtviolin.live.background import in_background
+from rtviolin.live.commands import LearnHeardViolin
 from rtviolin.live.controller import handles
 from rtviolin.live.opening import LiveOptions, Opener
 from rtviolin.live.run import Run, RunFeature
+from rtviolin.messages.audio import OtherViolin
 from rtviolin.messages.news import Notice
 from rtviolin.messages.preferences import Preferences
-from rtviolin.messages.requests import ChooseViolin, ForgetViolin, OpenProfile, RestoreProfile
+from rtviolin.messages.requests import AcceptViolin, ChooseViolin, ForgetViolin, OpenProfile, RestoreProfile
+from rtviolin.notices import notify
 from rtviolin.store.database import Store
 from rtviolin.store.profiles import ProfileTable, SavedProfile
 from rtviolin_engine.errors import Error
@@ -85,6 +88,17 @@ class Violins(RunFeature):
         await self.run.store.call(self._table.replace, name, profile)
         await self._take_up(name)
         self.presenter.tell(Notice(f'The profile is now the violin "{name}". "{before}" stays as it was.'))
+
+    @handles
+    def ask_about_another(self, other: OtherViolin) -> None:
+        is_in_question = other.is_heard and self._saves_learning
+        self.presenter.show(hears_another_violin=is_in_question)
+        if is_in_question:
+            notify(f'This does not sound like "{self._name}", so nothing more is learned under that name for now.')
+
+    @handles
+    def accept(self, _: AcceptViolin) -> None:
+        self.run.loop.send(LearnHeardViolin())
 
     @handles
     def use_calibration(self, calibrated: Calibrated) -> None:
