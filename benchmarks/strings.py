@@ -1,6 +1,6 @@
 """Strings of an instrument that the model never met, in measured rooms that it never met.
 
-    python -m benchmarks.strings CORPUS [--minutes 60]
+    python -m benchmarks.strings CORPUS [--minutes 20]
 
 The model is fitted to one instrument and asked about the other. Every note that is asked has a pitch that the engine
 was not taught, and that was recorded on several strings. The cello is played three times as fast, which tunes it as a
@@ -15,6 +15,9 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from benchmarks.scoring import print_table
+from benchmarks.string_mixtures import mixture_figures
+from benchmarks.strings_in_music import notes_by
+from rtviolin.outputs.string_wait import StringWait
 from rtviolin_engine.engine import Engine
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.stages import Stages
@@ -24,10 +27,20 @@ from training import rooms
 from training.strings import OPEN_PITCHES, fit, heard_notes, in_room, labelled_notes, recordings, shortened
 
 RUN_NOTE_SECONDS = 0.5
+EARLY_MS, WAITS_MS = (120, 250), (0, 80, 120, 180, 250, 400)
 
 
 def is_first_position(note):
     return note[1] - OPEN_PITCHES[note[0]] < 7
+
+
+def _by_sound(played, pitch, rivals):
+    """Which of the rivals the sound alone gave the longest note of that pitch, and how surely."""
+    note = max((note for note in played if note.on.pitch == pitch), key=lambda note: note.seconds, default=None)
+    if not note or note.fingering is note.on:
+        return None, 0.0
+    odds = np.array([note.fingering.heard[string] + 1e-9 for string in rivals])
+    return rivals[odds.argmax()], odds.max() / odds.sum()
 
 
 class Trial:
@@ -36,6 +49,7 @@ class Trial:
     def __init__(self, model, tail, taught=(), seed=0):
         profile = Profile(OPEN_PITCHES, tuple(taught), True) if taught else None
         self.engine = Engine(RATE_HZ, None, profile, _stages=Stages(strings=StringSettings(model=lambda: model)))
+        self.events = []  # of the last that was played
         self.tail, self.random, self._seconds = tail, np.random.default_rng(seed), 0.0
 
     def play(self, notes, gap_seconds, rest_seconds=0.0):
@@ -45,6 +59,7 @@ class Trial:
         sound = in_room(self.random, np.concatenate(pieces), self.tail)
         events = self.engine.process(sound) + (self.engine.skip(int(rest_seconds * RATE_HZ)) if rest_seconds else [])
         self._seconds += len(sound) / RATE_HZ + rest_seconds
+        self.events = events
         last = {event.id: event for event in events if event.type == "fingering"}
         found = {
             (int(np.searchsorted(ends, event.time + 0.05)), event.pitch): last.get(event.id)
@@ -54,16 +69,22 @@ class Trial:
         return [found.get((index, pitch)) for index, (_, pitch, _) in enumerate(notes)]
 
     def ask(self, notes, fold):
-        """For each note of the fold, alone: whether the sound gave its string, how surely, and a guess's chance."""
-        answers = []
-        for note in notes:
-            rivals = [string for string, pitch, _ in notes if pitch == note[1]]
-            if note[1] % 4 == fold and len(rivals) > 1:
-                (fingering,) = self.play([note], 0.2, rest_seconds=3)
-                odds = np.array([fingering.heard[string] + 1e-9 for string in rivals]) if fingering else np.zeros(0)
-                right = len(odds) and rivals[odds.argmax()] == note[0]
-                answers.append((right, odds.max() / odds.sum() if len(odds) else 0, 1 / len(rivals)))
-        return answers
+        """Plays each note of the fold alone. Yields what was asked, and how well it was answered, from 0 to 1."""
+        for string, pitch, sound in notes:
+            rivals = [other for other, same, _ in notes if same == pitch]
+            if pitch % 4 != fold or len(rivals) < 2:
+                continue
+            self.play([(string, pitch, sound)], 0.2, rest_seconds=3)
+            yield "guessing", 1 / len(rivals)
+            for when, seconds in (("", np.inf), *((f", by {ms} ms", ms / 1e3) for ms in EARLY_MS)):
+                answer, sureness = _by_sound(notes_by(self.events, seconds), pitch, rivals)
+                yield when, answer == string
+                if not when:
+                    yield ", overconfidence", sureness - (answer == string)
+            for ms in WAITS_MS:
+                sent = StringWait(ms / 1e3).take(self.events)
+                channels = [event.string for event in sent if event.type == "note_on" and event.pitch == pitch]
+                yield f", right channel after a wait of {ms} ms", channels[:1] == ["GDAE"[string]]
 
     def warm_up(self, notes, fold):
         tune = [note for note in notes if note[1] % 4 != fold and is_first_position(note)] * 2
@@ -81,15 +102,20 @@ def single_figures(notes, model, tails, colours):
     answers = defaultdict(list)
     for fold, there in enumerate(tails):
         taught = [note for note in colours[fold % 2] if note.pitch % 4 != fold]
-        trials = {"stranger": Trial(model, there), "taught": Trial(model, tails[fold % 2], taught)}
+        trials = {
+            "stranger": Trial(model, there),
+            "taught": Trial(model, tails[fold % 2], taught),
+            "taught in another room": Trial(model, tails[1 - fold % 2], taught),
+            "first note": Trial(model, there),
+            "first note, version 1 profile": Trial(model, there, [*map(as_version_1, taught)]),
+        }
         for name, trial in trials.items():
-            trial.warm_up(notes, fold)
-            answers[name] += trial.ask(notes, fold)
-        answers["first note"] += Trial(model, there).ask(notes, fold)
-        answers["first note, version 1 profile"] += Trial(model, there, [*map(as_version_1, taught)]).ask(notes, fold)
-    right, sureness, guess = 100 * np.mean(answers["stranger"], axis=0)
-    figures = {name: 100 * np.mean(each, axis=0)[0] for name, each in answers.items()}
-    return {"guessing": guess, **figures, "stranger's overconfidence": sureness - right}
+            if "first" not in name:
+                trial.warm_up(notes, fold)
+            for question, answer in trial.ask(notes, fold):
+                if not question or name in ("stranger", "taught"):
+                    answers[question if question == "guessing" else name + question].append(answer)
+    return {name: 100 * np.mean(each) for name, each in answers.items()}
 
 
 def run_figures(notes, model, tails, colours):
@@ -153,14 +179,24 @@ def endurance_figures(notes, model, tails, colours, minutes):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("--minutes", type=int, default=60)
+    parser.add_argument("--minutes", type=int, default=20)
     arguments = parser.parse_args()
     takes, tails, columns = recordings(arguments.corpus), rooms.measured(arguments.corpus, "measure"), {}
     for name, notes in labelled_notes(arguments.corpus).items():
         model = fit([each for other in takes if other != name for each in takes[other]])
         given = notes, model, tails, [heard_notes(np.random.default_rng(0), notes, tail) for tail in tails[:2]]
         columns[name] = single_figures(*given) | run_figures(*given) | endurance_figures(*given, arguments.minutes)
-    print_table({f"{row}, %": {name: columns[name][row] for name in columns} for row in columns[name]})
+        other = [note for each, theirs in labelled_notes(arguments.corpus).items() if each != name for note in theirs]
+        random = np.random.default_rng(0)
+        in_rooms = (
+            [(s, p, in_room(random, x, tail)) for s, p, x in n]
+            for n, tail in zip((notes, other), tails[:2], strict=True)
+        )
+        columns[name] |= mixture_figures(*in_rooms)
+    for is_wait in (False, True):
+        chosen = [row for row in columns[name] if ("wait" in row) == is_wait]
+        print_table({f"{row}, %": {name: columns[name][row] for name in columns} for row in chosen})
+        print()
 
 
 if __name__ == "__main__":

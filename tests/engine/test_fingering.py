@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -214,3 +215,37 @@ def test_a_unison_is_announced_on_two_strings():
 def test_notes_are_spelled_by_the_key_that_is_played():
     events = hear(melody([64, 68, 71, 73, 66, 68, 71, 75, 76], 0.15))
     assert [on.name for on in of_type(events, "note_on")][-3:] == ["B4", "D#5", "E5"]
+
+
+@pytest.mark.parametrize("tune", [[74, 76, 78, 79, 81, 79, 78, 76, 74], [81, 83, 81, 79, 78, 76, 78, 74]])
+def test_live_a_short_tune_within_first_position_stays_there(tune):
+    assert {final.position for final in decode_live(tune, 0.5 * np.arange(len(tune)))} <= {0, 1}
+
+
+def test_minimax_reaches_the_live_decoder():
+    def fingered(objective, pitches):
+        settings = FingeringSettings(objective=objective)
+        live, finals = LiveFingering(moves_for(VIOLIN, settings), settings, HabitSettings()), []
+        for index, pitch in enumerate(pitches):
+            live.begin(Note(index, pitch, 0.2 * index, 440.0), [], False)
+        finals += live.flush(9.0)
+        return [(final.string, final.finger, final.position) for final in finals]
+
+    tunes = np.random.default_rng(0).integers(76, 96, (10, 6)).tolist()
+    assert any(fingered("minimax", tune) != fingered("sum", tune) for tune in tunes)
+
+
+def test_no_finger_slides_a_tone_under_a_slur(scores):
+    score = rtviolin.load_score(scores / "violin" / "CharlesGounod_Meditation.xml")
+    for (before, old), (note, new) in pairwise(zip(score.notes, plan(score), strict=True)):
+        is_slurred_tone = note.slurred and abs(note.pitch - before.pitch) == 2
+        assert not (is_slurred_tone and (old.string, old.finger) == (new.string, new.finger))
+
+
+def test_a_concertino_opens_in_first_position(corpus):
+    assert plan(rtviolin.load_score(corpus / "editions" / "rieding-21-1.mxl"))[0].position == 1
+
+
+def test_the_first_finger_reaches_back_for_the_chaconnes_widest_chord():
+    hands = plan(score_of([(64, 67, 71)]))
+    assert (written(hands), {hand.position for hand in hands}) == ("G4 D2 A1", {2})

@@ -9,7 +9,8 @@ from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
 
 # Columns of a table of hands. STOP is the finger's place in semitones above the nut; STRING counts from the lowest.
-# STRETCH is the semitones by which the fourth finger goes beyond its reach, as it does in tenths and unisons.
+# STRETCH is the semitones by which the fourth finger goes beyond its reach, as it does in tenths and unisons,
+# or by which the first reaches back from second position, as it does in the widest chords.
 STRING, FINGER, POSITION, STOP, HARMONIC, STRETCH = range(6)
 HIGHEST_POSITION = 20
 _STEP_SEMITONES = ((1, 2), (3, 4), (5, 6), (7, 7), (8, 9), (10, 11), (12, 12))
@@ -82,6 +83,7 @@ def hands_for(instrument: Instrument, pitch: int) -> Array:
         if 0 <= above <= instrument.fingerboard_semitones:
             hands += [(string, *place, above, 0, 0) for place in _fingers_at(instrument, above)]
             hands += [] if instrument.fretted else [(string, 4, p, above, 0, over) for p, over in _stretches_to(above)]
+            hands += [(string, 1, 2, above, 0, 1)] if above == reach(2, 1)[0] - 1 and not instrument.fretted else []
         if above in _NODES and not instrument.fretted:
             hands += [(string, *place, _NODES[above], 1, 0) for place in _fingers_at(instrument, _NODES[above])]
     return np.array(hands, np.int64).reshape(-1, 6)

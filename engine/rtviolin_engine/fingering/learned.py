@@ -124,7 +124,7 @@ def _place_cells(hands: Array, open_steps: Array, step: int) -> Array:
             off_letter,
             finger,
             string * 16 + min(position, 15),
-            (finger * 7 + min(stop - REACH[position, finger, 0], 6)) * 8 + min(position, 7),
+            (finger * 7 + min(max(stop - REACH[position, finger, 0], 0), 6)) * 8 + min(position, 7),
             (finger * 5 + off_letter) * 6 + min(position, 5),
             (string * 25 + min(stop, 24)) * 5 + finger,
         )

@@ -41,6 +41,7 @@ class _Step:
     evidence: Evidence
     taken: set[int]  # the strings that were announced for notes still held: MIDI channels in use
     planned: Hand | None = None
+    overlaps: bool = False  # the note before, which only a bow that crosses can do
     end_seconds: float | None = None
     costs: Array = field(default_factory=lambda: np.zeros(0))  # of each move into it, by habit
     odds: Array = field(default_factory=lambda: np.zeros(0))
@@ -94,6 +95,7 @@ class LiveFingering:
             self._notes_in_first_position, self._may_shift = 0, True
         taken = {other.first_string for other in [self._settled, *self._open] if other and other.note in held}
         step = _Step(note, context, hands, Evidence(even_shares(self._moves.instrument, note.pitch)), taken, planned)
+        step.overlaps = bool(last and last.note in held)
         self._open.append(step)
         step.choice = self._announce(step, last)
         step.first_string, self._costs_stale = step.choice[0], True
@@ -226,7 +228,8 @@ class LiveFingering:
             elif step.context.link == Link.TOGETHER:
                 chances.append((1.0, 0.0, 1.0))
             else:
-                staying = math.exp(min(max(step.evidence.same_string_log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS))
+                log_odds = step.evidence.same_string_log_odds + habits.overlap_log_odds * step.overlaps
+                staying = math.exp(min(max(log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS))
                 is_slide = step.context.link == Link.SLIDE
                 taking = habits.slides_onto_one_string if is_slide else daring * habits.takes_to_one_string
                 chances.append((staying, taking, habits.leaves_one_string))

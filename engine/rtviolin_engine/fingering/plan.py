@@ -1,7 +1,7 @@
 """Fingers a score. The page, the suggestions and the live readout all come from this one plan."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +11,7 @@ from rtviolin_engine.fingering.cues import MEMORY_NOTES
 from rtviolin_engine.fingering.echoes import best_pattern, first_occurrences, sequences
 from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STOP, STRING, UNPLAYABLE, Hand
 from rtviolin_engine.fingering.levels import Level
-from rtviolin_engine.fingering.moves import Context, Link, Moves
+from rtviolin_engine.fingering.moves import CACHED_MOVES, Context, Link, Moves
 from rtviolin_engine.fingering.settings import FingeringSettings, PlanSettings
 from rtviolin_engine.fingering.steps import AFTER_A_REST, Step, Steps
 from rtviolin_engine.fingering.styles import moves_for, norm_for
@@ -23,6 +23,7 @@ from rtviolin_engine.score import Score
 _MOST_STEPS_AT_ONCE = 12_000  # bounds the memory
 _RETHOUGHT_NOTES = 4
 _FINGERS = 5
+_SLURRED, _TONE = 2, 2
 _FIRST_POSITION, _THIRD_POSITION = 1, 3
 
 
@@ -33,6 +34,7 @@ class Planner:
         self._score, self._moves, self._norm, self._taste = score, moves, norm_for(settings), taste or PlanSettings()
         self.steps = list(Steps(moves.instrument, settings.highest_position).of(score))
         self._contexts = [step.context for step in self.steps]
+        self._slides = lru_cache(CACHED_MOVES)(self._slide_costs)
         # A study that shifts goes as high as it likes, unless the player has said how high they can go.
         known = (
             _THIRD_POSITION if settings.level == "third" else _FIRST_POSITION if moves.level == Level.FIRST else None
@@ -77,10 +79,21 @@ class Planner:
         for index, (_, context, limits) in enumerate(self.steps[first:end]):
             if self._heights:
                 trellis[index] = trellis[index] + self._heights[context.pitch]
+            if context.bow == _SLURRED and context.link == Link.AFTER and first + index:
+                trellis[index] = trellis[index] + self._slides(self._contexts[first + index - 1].pitch, context.pitch)
             if limits is not None:
                 trellis[index] = np.maximum(trellis[index] + limits, 0)
+        if not first and self._moves.level == Level.THIRD:
+            is_high = self._moves.hands(self._contexts[0].pitch)[:, POSITION] > _FIRST_POSITION
+            trellis[0] = trellis[0] + self._taste.high_opening * is_high
         trellis[0] = trellis[0][states[first - 1] if first else 0, None]
         return trellis
+
+    def _slide_costs(self, last_pitch: int, pitch: int) -> Array:
+        """A semitone slides unheard, and a leap is meant to be heard."""
+        before, after = self._moves.hands(last_pitch)[:, None], self._moves.hands(pitch)
+        is_same = (before[..., FINGER] == after[:, FINGER]) & (before[..., STRING] == after[:, STRING])
+        return self._taste.slide_in_a_slur * is_same * (abs(pitch - last_pitch) == _TONE)
 
     def _habits(self, contexts: list[Context], chances: Array) -> Array:
         """A gain for each hand, by how likely its string and finger are wherever the passage or its figure comes."""

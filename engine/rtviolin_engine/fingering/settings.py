@@ -11,6 +11,7 @@ class HabitSettings:
     """What the live decoder assumes of a player. Costs are negative log probabilities."""
 
     double_stop_seconds: float = 0.08  # a shorter overlap is one note running into the next
+    overlap_log_odds: float = -1.5  # of one string, for notes that overlapped at all
     confidence_step: float = 0.2  # a smaller change is not worth a revision
     harmonic_gain: float = 14.0
     trust: float = 0.75  # in the learned costs, for a player who has read other editions
@@ -25,7 +26,7 @@ class HabitSettings:
     sure_of_string: float = 0.9  # and until a high stop gets this confidence
     fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere
     starts_on_one_string: float = 0.25  # the chance that the player then keeps to one string,
-    slides_onto_one_string: float = 0.6  # that they do from a slide on,
+    slides_onto_one_string: float = 0.4  # that they do from a slide on,
     takes_to_one_string: float = 0.004  # that they begin to at any other note,
     leaves_one_string: float = 0.04  # and that they stop
     kept_string_semitones: int = 24
@@ -40,6 +41,8 @@ class PlanSettings:
     same_passage: float = 3.0  # for the string and finger that are likeliest wherever the passage comes
     open_when_sung: float = 5.0  # an open string has no vibrato,
     sung_seconds: float = 1.0  # which a note this long wants
+    slide_in_a_slur: float = 3.0  # one finger that takes both notes of a slurred tone is heard sliding
+    high_opening: float = 14.0  # a pupil begins a piece in first position, where the hand is sure
     same_figure: float = 15.0  # for the finger of a sequence's pattern,
     dearest_pattern: float = 4.0  # unless keeping to it costs each figure more than this
 

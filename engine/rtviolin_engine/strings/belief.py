@@ -52,6 +52,10 @@ class Belief:
         _mix(self.covariance.ravel(), towards.covariance.ravel(), share * (2 - share))
         _mix(self.variances, towards.variances, share * (2 - share))
 
+    def drift(self, places: list[int], memory: float, variance: float) -> None:
+        """Some numbers change by themselves, about 0 and with this variance, and keep only a share of what they were."""
+        _drift(self.mean, self.covariance, np.array(places), memory, variance)
+
     def widen(self, by: "Belief", share: float) -> None:
         self.covariance += share * by.covariance
         self.variances += share * by.variances
@@ -61,6 +65,16 @@ class Belief:
 def _mix(values: Array, others: Array, share: float) -> None:
     for i in range(len(values)):
         values[i] += np.float32(share) * (others[i] - values[i])
+
+
+@kernel
+def _drift(mean: Array, covariance: Array, places: Array, memory: float, variance: float) -> None:
+    for place in places:
+        mean[place] *= memory
+        for other in range(len(covariance)):
+            covariance[place, other] *= memory
+            covariance[other, place] *= memory
+        covariance[place, place] += (1 - memory**2) * variance
 
 
 @kernel

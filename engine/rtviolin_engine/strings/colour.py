@@ -58,9 +58,9 @@ class ColourSum:
         self._hz.append(hz)
         self._was_alone &= not len(others_hz)
 
-    def colour(self, vibrato_cents: float, louder_db: float) -> Colour:
+    def colour(self, vibrato_cents: float, louder_db: float, has_ended: bool = True) -> Colour:
         settings, count, seconds = self._settings, self._steps.shape[2], self.steps * self._step_seconds
-        own = self.steps - min(settings.closing_steps, self.steps // 4)
+        own = self.steps - min(settings.closing_steps, self.steps // 4) * has_ended
         steps, hz, measures = self._steps[:own], np.array(self._hz[:own]), np.zeros((2, count))
         mean_hz = _spectrum(steps, hz, settings.attack_steps, measures)
         levels_db, noise_shares = measures.round(2).tolist()

@@ -78,7 +78,7 @@ class StringListener:
         self._due: deque[_Listening] = deque()
         self._labels: deque[Label] = deque()
         self._accepted: tuple[int, Verdict] | None = None  # a label's string, and how its note fits
-        self._ended_seconds = -1.0
+        self._ended_seconds, self._was_quick = -1.0, False  # of the last note
         self._slide: tuple[Note, int] | None = None  # the last, and the pitch that it came from
         self._last: tuple[Stroke, float] | None = None  # and when it ended
 
@@ -105,18 +105,22 @@ class StringListener:
                 each.partner_pitch, each.partner_steps = partner, each.partner_steps + 1
             if not others_hz and reading.fallen_db < settings.faded_db / 2:
                 each.held_db = low_partials_db(magnitudes, reading.hz)
-        if each.sum.steps in settings.verdict_steps and each not in self._due:
-            self._due.append(each)
+            is_too_soon = self._was_quick and not self._is_after_silence(note) and each.sum.steps < settings.quick_steps
+            if each.sum.steps in settings.verdict_steps and not is_too_soon:
+                self._due.append(each)
 
     def wants(self, reading: Reading) -> bool:
         settings = self._settings.colour
         if reading.frames % settings.frames_in_a_step:
             return False
-        is_after_silence = reading.note.start_seconds - self._ended_seconds > settings.silence_seconds
-        return is_after_silence or reading.frames >= settings.settling_frames
+        return reading.frames >= settings.settling_frames or self._is_after_silence(reading.note)
+
+    def _is_after_silence(self, note: Note) -> bool:
+        return note.start_seconds - self._ended_seconds > self._settings.colour.silence_seconds
 
     def end(self, note: Note, told: Technique | None, seconds: float) -> None:
         self._ended_seconds = seconds
+        self._was_quick = seconds - note.start_seconds < self._settings.colour.quick_seconds
         if each := self._sounding.pop(note.id, None):
             each.told, each.end_seconds = told, seconds
             self._ended.append(each)
@@ -162,7 +166,7 @@ class StringListener:
             return None
         level_db, usual_db = each.sum.level_db, self._levels_db
         louder_db = level_db - sum(usual_db) / len(usual_db) if usual_db and level_db is not None else 0.0
-        return each.sum.colour(told.vibrato_cents if told else 0.0, louder_db)
+        return each.sum.colour(told.vibrato_cents if told else 0.0, louder_db, bool(each.end_seconds))
 
     def _is_calibrated_for(self, colour: Colour | None) -> bool:
         """A calibration is of long notes, and says little of how quick ones sound."""

@@ -16,8 +16,10 @@ from rtviolin_engine.strings.settings import ViolinSettings
 # The laws. Each is a slope in decibels; a tilt is the loss or gain at 5 kHz, and grows with frequency.
 BY_ORDER, TILT, TILT_BY_STOP, TILT_BY_STRING, TILT_BY_PITCH, BEND_BY_PITCH = range(6)
 TILT_WHEN_SHORT, TILT_BY_LOUDNESS = MANNER_LAWS = [6, 7]  # the recorded notes are all long and loud, so not fitted
+# How the bow is used just now, which neighbouring notes share: force tilts a note, and place lifts its fundamental.
+BOW_FORCE, BOW_PLACE = BOWING = [8, 9]
 FITTED_LAWS = 4
-_LAWS = 8
+_LAWS = 10
 # The response is straight between knots that lie this many semitones apart.
 _LOWEST_PITCH, _RESPONSE_STEP = 47.0, 1.0
 _RESPONSE_KNOTS = int(80 / _RESPONSE_STEP)
@@ -101,6 +103,7 @@ def _rows(
         row[BY_ORDER], row[TILT], row[TILT_WHEN_SHORT] = math.log(order), tilt, tilt * shortness
         row[TILT_BY_STOP], row[TILT_BY_STRING] = tilt * stop / 12, tilt * (string + 2.5 - strings)
         row[TILT_BY_PITCH], row[BEND_BY_PITCH] = tilt * (pitch - 72) / 12, (at / 24 - 2) * (pitch - 72) / 12
+        row[BOW_FORCE], row[BOW_PLACE] = tilt, 1 / order
         # Vibrato sweeps the partial across the response, and dwells at both ends.
         position, swing = (
             min(max(at / _RESPONSE_STEP, 1.0), _RESPONSE_KNOTS - 2.0),

@@ -9,7 +9,9 @@ class ColourSettings:
     silence_seconds: float = 0.15  # unless it ended this long ago
     listening_frames: int = 190
     frames_in_a_step: int = 2
-    verdict_steps: tuple[int, ...] = (2, 4, 8, 12, 17, 27, 43, 65, 93)  # each step adds less than the one before
+    verdict_steps: tuple[int, ...] = (2, 3, 4, 5, 7, 9, 11, 13, 17, 27, 43, 65, 93)  # a late step adds little
+    quick_seconds: float = 0.22  # after so short a note, the window is slow to clear and this one will soon end,
+    quick_steps: int = 9  # so earlier verdicts are not worth their time
     least_steps: int = 2
     attack_steps: int = 7
     closing_steps: int = 2  # in which the next note may already sound
@@ -23,16 +25,18 @@ class ViolinSettings:
     """A doubt is a factor on a variance."""
 
     tail_degrees: float = 12.0  # of Student's t, so that one odd partial cannot decide
-    short_seconds: float = 0.15  # a note of this length has twice the variance of a long one
-    short_tilt_db: float = 3.0
+    short_seconds: float = 0.06  # a note of this length has twice the variance of a long one
+    short_tilt_db: float = 2.0
     loud_tilt_db: float = 3.0  # how much brighter a note may be for being 10 dB louder
+    bowing_db: float = 2.0  # by which the bow's force, and its place, change the notes of a passage
+    bowing_memory: float = 0.75  # of those, from one learned note to the next
     sweep_hz: float = 30.0  # vibrato over this much has averaged away half of what a room does to a partial
     vibrato_texture_doubt: float = 2.0
     plain_db: float = 1.5  # partials no more uneven than this have not come through a body
     memory_notes: float = 200.0
     new_room_share: float = 0.15  # of the response's prior variance, which a new run adds
-    first_doubt: float = 2.0  # of its own predictions, until the player's notes have shown how good they are
-    least_doubt: float = 1.15
+    first_doubt: float = 0.85  # of its own predictions, until the player's notes have shown how good they are
+    least_doubt: float = 0.85
     first_doubt_notes: float = 6.0
     doubt_memory_notes: float = 40.0
     least_odds: float = 0.004  # no sound rules a string out
@@ -102,4 +106,5 @@ class SlideSettings:
     remembered_frames: int = 26
     least_clarity: float = 0.4
     fastest_thirds: int = 2  # in a frame
-    least_moves: int = 4
+    least_new_moves: int = 4
+    least_moves: int = 7  # in the new sound and the whole together

@@ -8,21 +8,23 @@ from rtviolin_engine.strings.settings import SlideSettings
 
 
 class SlideListener:
-    """It follows what is new in the sound, so that the ring of the old note cannot hide the slide.
+    """It follows what is new in the sound, so that the ring of the old note cannot hide the slide. The whole
+    sound must bear that out.
 
     A finger that falls, or a bow that crosses, jumps from pitch to pitch. A slide passes those between, in order.
     """
 
     def __init__(self, settings: SlideSettings) -> None:
         self._settings = settings
-        self._recent = np.zeros((settings.remembered_frames, 3, GRID_SEMITONES), np.float32)
+        self._recent = np.zeros((2, settings.remembered_frames, 3, GRID_SEMITONES), np.float32)
         self._frames = 0
 
     def reset(self) -> None:
         self._recent[:] = 0
 
     def process(self, frame: Frame) -> None:
-        self._recent[self._frames % len(self._recent)] = frame.semitones.new_clarity
+        slot = self._frames % self._settings.remembered_frames
+        self._recent[0, slot], self._recent[1, slot] = frame.semitones.new_clarity, frame.semitones.clarity
         self._frames += 1
 
     def has_slid(self, from_pitch: int, to_pitch: int) -> bool:
@@ -30,8 +32,11 @@ class SlideListener:
         if abs(to_pitch - from_pitch) not in settings.semitones:
             return False
         first, last = (3 * (pitch - GRID_LOWEST_PITCH) + 1 for pitch in (from_pitch, to_pitch))
-        moves = _longest_run(self._recent, self._frames, first, last, settings.least_clarity, settings.fastest_thirds)
-        return moves >= settings.least_moves
+        new_moves, whole_moves = (
+            _longest_run(each, self._frames, first, last, settings.least_clarity, settings.fastest_thirds)
+            for each in self._recent
+        )
+        return new_moves >= settings.least_new_moves and new_moves + whole_moves >= settings.least_moves
 
 
 @kernel

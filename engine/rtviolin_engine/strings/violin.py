@@ -72,6 +72,7 @@ def _priors(model: StringModel, strings: int, fresh: bool) -> tuple[list[Belief]
     spectra = np.sum(parts, axis=0)
     manners_db = ViolinSettings.short_tilt_db, ViolinSettings.loud_tilt_db
     spectra[partials.MANNER_LAWS, partials.MANNER_LAWS] = np.square(manners_db)
+    spectra[partials.BOWING, partials.BOWING] = ViolinSettings.bowing_db**2
     overall = TextureSettings.overall * (_FRESH_DOUBT if fresh else 1)
     textures = texture.prior_covariance(strings, model.texture_covariance, TextureSettings(overall))
     of_a_room = TextureSettings(
@@ -168,6 +169,7 @@ class Violin:
             self._check_doubt(verdict.fits[string], verdict.fits[min(rivals, key=lambda other: abs(other - string))])
         for belief, fit in zip(self._beliefs, verdict.fits[string], strict=False):
             belief.learn(fit.seen, fit.surprise, self._settings.tail_degrees)
+        self._beliefs[0].drift(partials.BOWING, self._settings.bowing_memory, self._settings.bowing_db**2)
 
     def _check_doubt(self, own: list[_Fit], rival: list[_Fit]) -> None:
         """A player whose notes scatter towards the wrong string more than it predicted is believed that much less."""
