@@ -188,10 +188,10 @@ def main():
         columns[name] = single_figures(*given) | run_figures(*given) | endurance_figures(*given, arguments.minutes)
         other = [note for each, theirs in labelled_notes(arguments.corpus).items() if each != name for note in theirs]
         random = np.random.default_rng(0)
-        in_rooms = (
-            [(s, p, in_room(random, x, tail)) for s, p, x in n]
-            for n, tail in zip((notes, other), tails[:2], strict=True)
-        )
+        in_rooms = [
+            [(string, pitch, in_room(random, sound, tail)) for string, pitch, sound in each]
+            for each, tail in ((notes, tails[0]), (other, tails[1]))
+        ]
         columns[name] |= mixture_figures(*in_rooms)
     for is_wait in (False, True):
         chosen = [row for row in columns[name] if ("wait" in row) == is_wait]

@@ -4,7 +4,6 @@ python -m benchmarks.strings_in_music CORPUS {passages,etudes,visitor}
 """
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
@@ -99,12 +98,12 @@ def visitor_figures(corpus):
             "ten other players": [take["audio"] for take in takes_in(corpus, "etude")[::4][:10]],
         }
         for name, files in visitors.items():
-            engine, was_noticed = Steering(RATE_HZ, profile=replace(profile)), False
+            engine, was_noticed = Steering(RATE_HZ, profile=profile), False
             for file in files:
                 _play(engine, corpus, file)
                 was_noticed |= engine.hears_another_violin
             added = len(set(engine.learned_profile().learned) - set(profile.learned))
-            figures[f"the {violin.title()}, then {name}"] = {"asked which violin": was_noticed, "notes saved": added}
+            figures[f"the {violin.title()}, then {name}"] = {"times asked": was_noticed, "notes saved": added}
     return figures
 
 

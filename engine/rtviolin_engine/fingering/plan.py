@@ -83,7 +83,7 @@ class Planner:
                 trellis[index] = trellis[index] + self._slides(self._contexts[first + index - 1].pitch, context.pitch)
             if limits is not None:
                 trellis[index] = np.maximum(trellis[index] + limits, 0)
-        if not first and self._moves.level == Level.THIRD:
+        if not first and self._contexts[0].pitch in self._moves.instrument.open_pitches:
             is_high = self._moves.hands(self._contexts[0].pitch)[:, POSITION] > _FIRST_POSITION
             trellis[0] = trellis[0] + self._taste.high_opening * is_high
         trellis[0] = trellis[0][states[first - 1] if first else 0, None]

@@ -22,7 +22,7 @@ class HabitSettings:
     loyalty: float = 2.0  # to the last final fingering, when the next is chosen
     first_position_cost: float = 3.0  # of any other position, once the player has kept to it
     first_position_notes: int = 64  # for this long,
-    opening_cost: float = 1.0  # of the same, until a passage has had a high note, a slide or a vibrato
+    opening_cost: float = 2.0  # of the same, until a passage has had a high note, a slide or a vibrato
     sure_of_string: float = 0.9  # and until a high stop gets this confidence
     fresh_start_seconds: float = 2.0  # after such a rest the hand may be anywhere
     starts_on_one_string: float = 0.25  # the chance that the player then keeps to one string,
@@ -42,7 +42,7 @@ class PlanSettings:
     open_when_sung: float = 5.0  # an open string has no vibrato,
     sung_seconds: float = 1.0  # which a note this long wants
     slide_in_a_slur: float = 3.0  # one finger that takes both notes of a slurred tone is heard sliding
-    high_opening: float = 14.0  # a pupil begins a piece in first position, where the hand is sure
+    high_opening: float = 8.0  # a piece that begins on an open string's pitch begins in first position
     same_figure: float = 15.0  # for the finger of a sequence's pattern,
     dearest_pattern: float = 4.0  # unless keeping to it costs each figure more than this
 

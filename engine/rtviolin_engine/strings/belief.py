@@ -53,7 +53,7 @@ class Belief:
         _mix(self.variances, towards.variances, share * (2 - share))
 
     def drift(self, places: list[int], memory: float, variance: float) -> None:
-        """Some numbers change by themselves, about 0 and with this variance, and keep only a share of what they were."""
+        """Some numbers wander about 0 with this variance, and keep only a share of what they were."""
         _drift(self.mean, self.covariance, np.array(places), memory, variance)
 
     def widen(self, by: "Belief", share: float) -> None:

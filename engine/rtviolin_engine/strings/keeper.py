@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from rtviolin_engine.strings.profile import Profile, TaughtNote
 from rtviolin_engine.strings.settings import KeeperSettings
-from rtviolin_engine.strings.violin import Violin
+from rtviolin_engine.strings.violin import Verdict, Violin
 
 
 class ProfileKeeper:
-    """Page's cumulative sum weighs each labelled note under the violin as it was known, against just any violin.
+    """Page's cumulative sum weighs each labelled note under a portrait of the known violin, against another body.
 
     Notes are held back while that speaks for another. They are kept after all if the doubt passes before it is strong,
     or if the player says that the violin is the same.
@@ -29,10 +29,11 @@ class ProfileKeeper:
         profile = replace(self._profile, learned=tuple(self._kept))
         return profile if profile.notes or profile.learned else None
 
-    def hear(self, note: TaughtNote) -> None:
+    def hear(self, note: TaughtNote, verdict: Verdict) -> None:
         settings = self._settings
         if self._is_known:
-            lead = min(max(self._violin.strangeness(note), -settings.most_log_odds), settings.most_log_odds)
+            lead = self._violin.strangeness(note.string, verdict) + settings.likeness_log_odds
+            lead = min(max(lead, -settings.most_log_odds), settings.most_log_odds)
             self._log_odds = min(max(self._log_odds + lead, 0.0), settings.other_log_odds)
         self._held_back.append(note)
         self.hears_another |= self._log_odds == settings.other_log_odds

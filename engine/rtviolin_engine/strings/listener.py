@@ -218,4 +218,4 @@ class StringListener:
         veto = settings.calibrated_veto_probability if self._is_calibrated_for(colour) else settings.veto_probability
         if verdict.trust > 0.5 and (label.is_certain or heard[string] > veto):
             self._accepted = string, verdict
-            self.keeper.hear(label.note)
+            self.keeper.hear(label.note, verdict)

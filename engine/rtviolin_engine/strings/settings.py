@@ -35,6 +35,8 @@ class ViolinSettings:
     plain_db: float = 1.5  # partials no more uneven than this have not come through a body
     memory_notes: float = 200.0
     new_room_share: float = 0.15  # of the response's prior variance, which a new run adds
+    same_body_share: float = 0.15  # of the same, by which a violin may differ from its portrait,
+    other_body_share: float = 1.0  # and another violin does
     first_doubt: float = 0.85  # of its own predictions, until the player's notes have shown how good they are
     least_doubt: float = 0.85
     first_doubt_notes: float = 6.0
@@ -79,8 +81,9 @@ class KeeperSettings:
 
     kept_notes: int = 150
     known_notes: int = 24  # with fewer, a violin is not known well enough to be told from another
+    likeness_log_odds: float = 1.3  # violins are more alike than two bodies drawn by chance
     most_log_odds: float = 3.0  # of one note, which may just be badly bowed
-    other_log_odds: float = 15.0
+    other_log_odds: float = 10.0
 
 
 @dataclass(frozen=True)

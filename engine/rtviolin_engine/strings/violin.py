@@ -103,7 +103,7 @@ class Violin:
         self._instrument, self._settings, self._model = instrument, settings, model
         priors, self._rooms = _priors(model, len(instrument.strings), fresh)
         self._beliefs = [prior.copy() for prior in priors]
-        self._any_violin = self._portrait = priors[0]
+        self._portrait = self._other_body = priors[0]
         self._doubt, self._doubt_notes = settings.first_doubt, settings.first_doubt_notes
         self._learned_notes = 0
         for note in taught:
@@ -134,27 +134,24 @@ class Violin:
                 belief.relax(anchor, _NOTES_IN_A_FADE / self._settings.memory_notes)
 
     def take_portrait(self) -> None:
-        """Remember it as it is known now, allowing for another place in the room."""
-        self._portrait = self._beliefs[0].copy()
-        self._portrait.widen(self._rooms[0], self._settings.new_room_share)
+        """Remember it as it is known now; and the same playing, on a body that is unknown."""
+        self._portrait, self._other_body = self._beliefs[0].copy(), self._beliefs[0].copy()
+        self._portrait.widen(self._rooms[0], self._settings.same_body_share)
+        self._other_body.widen(self._rooms[0], self._settings.other_body_share)
 
-    def strangeness(self, note: TaughtNote) -> float:
-        """The log odds that the note's partials come from just any violin, against the one in the portrait."""
-        seen, degrees = self._observe(note.pitch, note.colour, note.string)[0], self._settings.tail_degrees
-        return self._any_violin.weigh(seen, degrees).log_likelihood - self._portrait.weigh(seen, degrees).log_likelihood
+    def strangeness(self, string: int, verdict: Verdict) -> float:
+        """The log odds that a note's partials come from another body than the portrait's."""
+        seen, degrees = verdict.fits[string][0].seen, self._settings.tail_degrees
+        return self._other_body.weigh(seen, degrees).log_likelihood - self._portrait.weigh(seen, degrees).log_likelihood
 
     def expect_another_room(self) -> None:
         for belief, room in zip(self._beliefs, self._rooms, strict=True):
             belief.widen(room, self._settings.new_room_share)
 
-    def _observe(self, pitch: int, colour: Colour, string: int) -> tuple[Observation, Array]:
-        opens = self._instrument.open_pitches
-        noise_variances = self._model.noise_variances
-        return partials.observe(colour, string, len(opens), pitch - opens[string], noise_variances, self._settings)
-
     def _fit(self, pitch: int, colour: Colour, string: int) -> list[_Fit]:
         settings, model, stop = self._settings, self._model, pitch - self._instrument.open_pitches[string]
-        seen, tilts = self._observe(pitch, colour, string)
+        strings = len(self._instrument.strings)
+        seen, tilts = partials.observe(colour, string, strings, stop, model.noise_variances, settings)
         fits = [_Fit(seen, self._beliefs[0].weigh(seen, settings.tail_degrees), tilts)]
         if colour.texture:
             seen = texture.observe(colour, pitch, string, stop, model.texture_covariance, settings)
