@@ -49,7 +49,8 @@ class NoteDecisions:
                 self._glide(each, beliefs, reading)
             if self._has_ended(each, beliefs, reading, reading.note.id in tremolos, now):
                 changes.append(self._end(each, each.heard_seconds))
-        for pitch in self.trigger.process(beliefs)[:MOST_VOICES]:
+        held_seconds = now - self._sounding[-1].announced_seconds if self._sounding else 0.0
+        for pitch in self.trigger.process(beliefs, held_seconds)[:MOST_VOICES]:
             age_seconds = beliefs.age_seconds.item(pitch - LOWEST_PITCH) - self._settings.speaking_seconds
             start = max(0.0, now - max(age_seconds, 0.0))
             same = next((each for each in self._sounding if each.voice.pitch == pitch), None)

@@ -80,7 +80,7 @@ def _old_period(trail: Array, likeness: Array) -> tuple[float, float]:
     peak = best - reach + likeness[best - reach : best + reach + 1].argmax()
     bend = likeness[peak - 1] - 2 * likeness[peak] + likeness[peak + 1]
     offset = min(max((likeness[peak - 1] - likeness[peak + 1]) / min(2 * bend, -1e-9), -0.5), 0.5)
-    return _LONGEST_LAG - peak - offset, min(1.0, 2.5 * most)
+    return _LONGEST_LAG - peak - offset, min(1.0, 2.5 * float(most))
 
 
 @kernel

@@ -36,6 +36,8 @@ class TriggerSettings:
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
     memory_seconds: float = 0.2  # over which hazards add up
     least_belief: float = 0.4
+    longest_wait_seconds: float = 0.05  # of a note that takes over from one of
+    slow_seconds: float = 0.6  # this length or more
     fallen_hazard: float = 0.1  # above it, a hazard still belongs to the last announcement
 
 

@@ -11,13 +11,14 @@ from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.notes.settings import TriggerSettings
 
 # Rows of the state. A total is −log of the probability that no announcement has been due so far.
-_TOTAL, _HAS_NOTE, _IS_SPENT, _IS_DUE = range(4)
+_TOTAL, _HAS_NOTE, _IS_SPENT, _FRAMES_DUE = range(4)
 
 
 class Trigger:
     """A pitch is announced once the probability that it should have been passes the bar that `caution` sets.
 
     The notes that sound choose which hazard is read. After an announcement it must fall before it counts again.
+    In slow music the finger and the bow change at leisure, so there a new pitch must also last a moment.
     """
 
     def __init__(self, pitches: range, caution: float, settings: TriggerSettings) -> None:
@@ -45,24 +46,26 @@ class Trigger:
         self._state[_TOTAL, column - 1 : column + 2] = 0
         self._state[_IS_SPENT, column] = 1
 
-    def process(self, beliefs: Beliefs) -> list[int]:
-        """The pitches to announce, from the lowest up."""
+    def process(self, beliefs: Beliefs, held_seconds: float = 0.0) -> list[int]:
+        """The pitches to announce, from the lowest up. `held_seconds` is how long the newest note has sounded."""
         settings = self._settings
-        if not _accumulate(
+        frames_due = _accumulate(
             beliefs.first_hazard, beliefs.step_hazard, beliefs.repeat_hazard, beliefs.sounding, self._first, self._end,
             self._bar, self._keep, settings.least_belief, settings.fallen_hazard, self._state,
-        ):  # fmt: skip
+        )  # fmt: skip
+        if not frames_due:
             return []
-        return (LOWEST_PITCH + np.flatnonzero(self._state[_IS_DUE])).tolist()
+        wait_seconds = settings.longest_wait_seconds * min(held_seconds / settings.slow_seconds, 1.0) ** 3
+        return (LOWEST_PITCH + np.flatnonzero(self._state[_FRAMES_DUE] > wait_seconds // HOP_SECONDS)).tolist()
 
 
 @kernel
 def _accumulate(
     first_hazard: Array, step_hazard: Array, repeat_hazard: Array, sounding: Array, first: int, end: int,
     bar: float, keep: float, least_belief: float, fallen_hazard: float, state: Array,
-) -> bool:  # fmt: skip
-    """Returns whether any pitch is due."""
-    totals, has_note, is_spent, is_due = state[_TOTAL], state[_HAS_NOTE], state[_IS_SPENT], state[_IS_DUE]
+) -> float:  # fmt: skip
+    """Returns the most frames for which any pitch has been due."""
+    totals, has_note, is_spent, frames_due = state[_TOTAL], state[_HAS_NOTE], state[_IS_SPENT], state[_FRAMES_DUE]
     for column in range(first, end):
         if has_note[column]:
             hazard = repeat_hazard[column]
@@ -72,12 +75,10 @@ def _accumulate(
             hazard = first_hazard[column]
         is_spent[column] *= hazard > fallen_hazard
         if not is_spent[column]:  # the floor keeps denormal numbers away, which are slow
-            totals[column] = keep * totals[column] + (-math.log(1.0001 - hazard) if hazard > 1e-3 else 1e-9)
-    for column in range(first, end):  # between two semitones, they share a note's evidence
-        neighbour = column + (1 if totals[column + 1] > totals[column - 1] else -1)
-        is_due[column] = (
-            totals[column] > totals[neighbour]
-            and totals[column] + totals[neighbour] > bar
-            and sounding[column] + sounding[min(neighbour, PITCHES - 1)] > least_belief
-        )
-    return is_due.any()
+            totals[column] += -math.log(1.0001 - hazard) if hazard > 1e-3 else 1e-9
+        is_waiting = frames_due[column] and sounding[column] > least_belief
+        totals[column] *= 1.0 if is_waiting else keep
+    for column in range(first, end):
+        is_highest = totals[column] > max(bar, totals[column - 1], totals[column + 1])
+        frames_due[column] = frames_due[column] + 1 if is_highest and sounding[column] > least_belief else 0
+    return frames_due.max()

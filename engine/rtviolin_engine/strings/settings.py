@@ -11,7 +11,7 @@ class ColourSettings:
     frames_in_a_step: int = 2
     verdict_steps: tuple[int, ...] = (2, 3, 4, 5, 7, 9, 11, 13, 17, 27, 43, 65, 93)  # a late step adds little
     quick_seconds: float = 0.22  # after so short a note, the window is slow to clear and this one will soon end,
-    quick_steps: int = 9  # so earlier verdicts are not worth their time
+    quick_steps: int = 11  # so earlier verdicts are not worth their time
     least_steps: int = 2
     attack_steps: int = 7
     closing_steps: int = 2  # in which the next note may already sound
