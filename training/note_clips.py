@@ -47,7 +47,7 @@ class ClipMaker:
             hints = hints_for(
                 random, notes or compose(random, SECONDS)[: random.choice([1, 99])], band, self.wrong_shares
             )
-        planes, levels_db = _measure(sound, hints, scene == "anything")
+        planes, levels_db = measure(sound, hints, scene == "anything")
         company = _company(entries) if scene in ("solo", "lesson", "no violin") else _company({}) | UNKNOWN
         return planes, *targets_for(notes, levels_db if scene == "solo" else None), company
 
@@ -233,9 +233,9 @@ def _name_by_ear(note, is_hinted):
         note.off_semitones -= semitones
 
 
-def _measure(sound, hints, listens_for_anything):
+def measure(sound, hints, listens_for_anything):
     features, network_input = Features(), NetworkInput(listens_for_anything)
-    planes, levels_db = np.zeros((FRAMES, PLANES, GRID_SEMITONES), np.float32), np.zeros(FRAMES)
+    planes, levels_db = np.zeros((len(hints), PLANES, GRID_SEMITONES), np.float32), np.zeros(len(hints))
     for index, (hint, samples) in enumerate(zip(hints, Framer(RATE_HZ).process(sound), strict=False)):
         frame = features.process(samples, CONCERT_A_HZ, 0.0)
         network_input.fill(frame, hint)

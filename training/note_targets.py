@@ -6,7 +6,7 @@ from rtviolin_engine.frame import LOWEST_PITCH, PITCHES, Beliefs
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.notes.network import LONGEST_AGE_SECONDS, MOST_RISE_DB
 
-FRAMES = 960
+FRAMES, CHUNK_FRAMES = 960, 120  # of a clip, and of the part of it that one step of training reads
 SECONDS = (FRAMES + 1) * HOP_SECONDS
 TIMES = (np.arange(FRAMES) + 1) * HOP_SECONDS
 # Targets are bytes, with a row for each of the network's outputs. They run from 0 to FULL.

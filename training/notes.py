@@ -20,19 +20,21 @@ from training import note_targets as t
 from training.beginners import Beginners, Plucks
 from training.corpus import add_output_option, save_model
 from training.drills import Drills, Tones
+from training.first_sounds import FirstSounds
 from training.hard_cases import LonePlucks, LowStrings, Semitones
 from training.material import Material
 from training.note_clips import COMPANY, ClipMaker
 from training.note_loss import company_loss, frame_losses, window_frames, window_losses
 from training.note_network import Network, gather
-from training.note_targets import FRAMES, LONGEST_WINDOW
+from training.note_targets import CHUNK_FRAMES, FRAMES, LONGEST_WINDOW
 from training.slow_drills import SlowDrills
 
 MAKERS = {ClipMaker: 0.54, Drills: 0.135, SlowDrills: 0.11, Beginners: 0.13, Plucks: 0.06, Tones: 0.025}
 HARD_MAKERS = {LonePlucks: 0.35, LowStrings: 0.3, Semitones: 0.35}
-HARD_FROM = 7 / 16  # of the steps; from there on, a fifth of the clips that are drawn are hard cases
+# Shares of the steps. From the first on, hard cases are drawn too; from the second, first sounds, at a fresh rate.
+HARD_FROM, FIRST_SOUNDS_FROM = 14 / 40, 32 / 40
 PARTS = ("planes", "targets", "windows", "company")
-STREAMS, CHUNK_FRAMES = 8, 120  # each stream reads a clip chunk by chunk, and keeps its memories between them
+STREAMS = 8  # each stream reads a clip chunk by chunk, and keeps its memories between them
 CHUNKS = FRAMES // CHUNK_FRAMES
 CHECKPOINT_STEPS = 500
 FIRST_CLIPS = 200
@@ -53,7 +55,9 @@ def render(material, work, seed, numbers, makers=MAKERS):
 class Streams:
     """Staggered, so that every batch holds beginnings, middles and ends of clips."""
 
-    def __init__(self, work, pool, seed):
+    def __init__(self, work, pool, fresh, seed):
+        """The clips in `fresh` begin anew with each chunk."""
+        self._fresh, self._is_fresh = fresh, [False] * STREAMS
         self._work, self._pool, self._random = work, pool, np.random.default_rng(seed)
         self._clips, self._chunks, self._windows = [None] * STREAMS, [CHUNKS] * STREAMS, [None] * STREAMS
         self.taps = torch.zeros(len(TAPS), CHUNK_FRAMES, STREAMS, PITCHES, dtype=torch.bfloat16)
@@ -69,6 +73,8 @@ class Streams:
         for stream in streams:
             if self._chunks[stream] == CHUNKS:
                 self._next_clip(stream)
+            for memory in self.memories if self._is_fresh[stream] else ():
+                memory[:, stream] = 0
             first, clip = self._chunks[stream] * CHUNK_FRAMES, self._clips[stream]
             chunk = slice(first, first + CHUNK_FRAMES)
             planes = clip["planes"][chunk].reshape(CHUNK_FRAMES, -1)
@@ -87,7 +93,9 @@ class Streams:
 
     def _next_clip(self, stream):
         """Half the time the room's memory stays, and must learn to get over a change of scene."""
-        with np.load(self._work / f"clip-{self._pool[self._random.integers(len(self._pool))]}.npz") as clip:
+        number = self._pool[self._random.integers(len(self._pool))]
+        self._is_fresh[stream] = number in self._fresh
+        with np.load(self._work / f"clip-{number}.npz") as clip:
             self._clips[stream], self._chunks[stream] = dict(clip), 0
         for memory in self.memories[: 2 + (self._random.random() < 0.5)]:
             memory[:, stream] = 0
@@ -116,8 +124,24 @@ def learn_from(streams, model):
     return np.r_[late.item(), doubled.item(), losses, surprise.item()]
 
 
+def _pool(material, work, clips, step, steps, seed):
+    """The clips to draw from, and the fresh ones among them. It grows, so that a second process can render ahead."""
+    ordinary, few = range(min(clips, FIRST_CLIPS + step * 2 // 3)), max(1, clips // 8)
+    hard = range(clips, clips + few if step >= HARD_FROM * steps else 0)
+    fresh = range(clips + few, clips + 2 * few if step >= FIRST_SOUNDS_FROM * steps else 0)
+    for numbers, makers in ((ordinary, MAKERS), (hard, HARD_MAKERS), (fresh, {FirstSounds: 1.0})):
+        render(material, work, seed, numbers, makers)
+    return [*ordinary, *hard, *hard, *fresh, *fresh], fresh
+
+
+def _rate(step, steps):
+    turn = FIRST_SOUNDS_FROM * steps
+    if step < turn:
+        return PEAK_RATE * min((step + 1) / 100, 1, 1.3 * (1 - step / turn))
+    return PEAK_RATE / 4 * min((step - turn + 1) / 100, (steps - step) / (steps - turn))
+
+
 def fit(material, work, clips, steps, seed):
-    """The pool of clips grows with the steps, so that a second process can render ahead of it."""
     torch.manual_seed(seed)
     model, checkpoint, done = Network(), work / "checkpoint.pt", 0
     optimiser = SOAP(model.parameters(), betas=(0.95, 0.99), weight_decay=0.01, precondition_frequency=20)
@@ -128,13 +152,8 @@ def fit(material, work, clips, steps, seed):
     running, began = 0.0, time.monotonic()
     for step in range(done, steps):
         if step % CHECKPOINT_STEPS == 0:
-            pool = range(min(clips, FIRST_CLIPS + step * 2 // 3))
-            hard = range(clips, clips + clips // 8 if step >= HARD_FROM * steps else 0)
-            render(material, work, seed, pool)
-            render(material, work, seed, hard, HARD_MAKERS)
-            pool = [*pool, *hard, *hard]
-            streams = Streams(work, pool, [seed, step])
-        optimiser.param_groups[0]["lr"] = PEAK_RATE * min((step + 1) / 100, 1, 1.3 * (1 - step / steps))
+            streams = Streams(work, *_pool(material, work, clips, step, steps, seed), [seed, step])
+        optimiser.param_groups[0]["lr"] = _rate(step, steps)
         optimiser.zero_grad()
         running += learn_from(streams, model) / CHECKPOINT_STEPS
         torch.nn.utils.clip_grad_norm_(model.parameters(), 200.0)
@@ -154,7 +173,7 @@ def main(words=None):
     parser.add_argument("work", type=Path)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--clips", type=int, default=4000, help="each holds 8 seconds of sound, and takes 4 MB")
-    parser.add_argument("--steps", type=int, default=32000)
+    parser.add_argument("--steps", type=int, default=40000)
     parser.add_argument("--render-only", action="store_true", help="run this beside it, on a second core")
     add_output_option(parser)
     arguments = parser.parse_args(words)

@@ -10,7 +10,7 @@ from rtviolin_engine.frame import GRID_LOWEST_PITCH, LOWEST_PITCH, NO_HINTS, PIT
 from rtviolin_engine.framing import RATE_HZ, Framer
 from rtviolin_engine.notes.features import Features
 from rtviolin_engine.notes.network import NoteNetwork
-from rtviolin_engine.notes.settings import TriggerSettings
+from rtviolin_engine.notes.settings import DecisionSettings
 from rtviolin_engine.notes.trigger import Trigger
 from rtviolin_engine.stages import Stages
 from rtviolin_engine.synthesis import Tone, synthesise
@@ -68,7 +68,7 @@ def test_a_new_note_shows_beside_an_old_one_that_is_far_louder():
 
 
 def announcements(notes, **hazards):
-    trigger = Trigger(VIOLIN.pitches, 0.5, TriggerSettings())
+    trigger = Trigger(VIOLIN.pitches, 0.5, DecisionSettings())
     trigger.set_notes(notes)
     return trigger.process(beliefs_at(69, sounding=1, **hazards))
 
@@ -83,6 +83,6 @@ def test_the_sounding_notes_choose_the_hazard(notes, read):
 def test_two_neighbours_are_never_announced_together(hazards):
     beliefs = beliefs_at(69)
     beliefs.sounding[:], beliefs.first_hazard[:] = 1, hazards
-    pitches = Trigger(VIOLIN.pitches, 0.5, TriggerSettings()).process(beliefs)
+    pitches = Trigger(VIOLIN.pitches, 0.5, DecisionSettings()).process(beliefs)
     assert set(pitches) <= set(VIOLIN.pitches)
     assert (np.diff(pitches) > 1).all()

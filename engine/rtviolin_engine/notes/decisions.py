@@ -1,5 +1,6 @@
 """The state machine between the proposer and the notes: begin when it says so, and end when it hears no more."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import count
@@ -17,7 +18,6 @@ MOST_VOICES = 4  # a bow reaches no more strings
 class _Sounding:
     voice: Voice
     first_pitch: int
-    announced_seconds: float
     heard_seconds: float  # when it was last surely there
     belief: float = 1.0
 
@@ -33,10 +33,10 @@ class NoteDecisions:
     def __init__(self, pitches: range, caution: float, settings: DecisionSettings) -> None:
         self._settings, self._lowest_pitch = settings, pitches.start
         self._pitches = range(max(pitches.start - 1, LOWEST_PITCH + 1), min(pitches.stop, LOWEST_PITCH + PITCHES))
-        self.trigger = Trigger(self._pitches, caution, settings.trigger)
+        self.trigger = Trigger(self._pitches, caution, settings)
         self._sounding: list[_Sounding] = []
         self.voices: list[Voice] = []
-        self._ids = count(1)
+        self._ids, self._ended_seconds = count(1), -math.inf
 
     def process(
         self, beliefs: Beliefs, readings: list[Reading], doubled: list[Reading], tremolos: Collection[int],
@@ -47,10 +47,10 @@ class NoteDecisions:
         for each, reading in zip(self._sounding[:], readings, strict=True):
             if reading.is_gliding:
                 self._glide(each, beliefs, reading)
-            if self._has_ended(each, beliefs, reading, reading.note.id in tremolos, now):
+            if self._has_ended(each, beliefs, reading, now):
                 changes.append(self._end(each, each.heard_seconds))
-        held_seconds = now - self._sounding[-1].announced_seconds if self._sounding else 0.0
-        for pitch in self.trigger.process(beliefs, held_seconds)[:MOST_VOICES]:
+        is_after_pause = not self._sounding and now - self._ended_seconds > self._settings.pause_seconds
+        for pitch in self.trigger.process(beliefs, is_after_pause)[:MOST_VOICES]:
             age_seconds = beliefs.age_seconds.item(pitch - LOWEST_PITCH) - self._settings.speaking_seconds
             start = max(0.0, now - max(age_seconds, 0.0))
             same = next((each for each in self._sounding if each.voice.pitch == pitch), None)
@@ -81,44 +81,35 @@ class NoteDecisions:
             each.voice = voice._replace(pitch=reached)
             self._update_voices()
 
-    def _has_ended(self, each: _Sounding, beliefs: Beliefs, reading: Reading, is_tremolo: bool, now: float) -> bool:
+    def _has_ended(self, each: _Sounding, beliefs: Beliefs, reading: Reading, now: float) -> bool:
         settings, column = self._settings, each.voice.pitch - LOWEST_PITCH
         each.belief = beliefs.sounding.item(column)
         # Between two semitones, the one on the side of its measured pitch has some of the belief.
-        off_cents = reading.cents + 100 * (each.voice.note.pitch - each.voice.pitch)
-        if 25 < abs(off_cents) < 75 or reading.is_gliding:
-            each.belief += beliefs.sounding.item(min(column + (1 if off_cents > 0 else -1), PITCHES - 1))
-        # Beside another note, or under a louder sound, the proposer is unsure, and the note's own level vouches for it.
-        is_covered = reading.share < settings.covered_share
-        least = settings.tracked_belief if is_covered or len(self._sounding) > 1 else settings.ending_belief
-        if each.belief > (settings.fading_belief if reading.fallen_db > settings.fading_db else least):
+        off_semitones = reading.cents / 100 + each.voice.note.pitch - each.voice.pitch
+        if round(2 * abs(off_semitones)) == 1 or reading.is_gliding:
+            each.belief += beliefs.sounding.item(min(column + (1 if off_semitones > 0 else -1), PITCHES - 1))
+        if each.belief > (settings.fading_belief if reading.fallen_db > settings.fading_db else settings.least_belief):
             each.heard_seconds = now
-        patience = settings.gap_seconds if is_tremolo or is_covered else settings.ending_seconds
-        return now - each.heard_seconds > patience or reading.fallen_db > settings.faded_db
+        return now - each.heard_seconds > settings.ending_seconds
 
     def _begin(self, pitch: int, start: float, beliefs: Beliefs, a4_hz: float, now: float) -> list[Change]:
-        settings = self._settings
-        nearest = min(self._sounding, key=lambda each: abs(each.voice.pitch - pitch), default=None)
-
-        def is_held(each: _Sounding) -> bool:
-            """In a double stop, it is the nearer voice that moves."""
-            apart_seconds = min(now - each.announced_seconds, abs(start - each.voice.note.start_seconds))
-            least = settings.held_belief if each is nearest else settings.ending_belief
-            return abs(each.voice.pitch - pitch) > 1 and (apart_seconds < settings.chord_seconds or each.belief > least)
-
-        held = list(filter(is_held, self._sounding))[1 - MOST_VOICES :]
+        """It ends each note that lies within a semitone, or that is fading away."""
+        least_belief = self._settings.least_belief
+        held = [each for each in self._sounding if abs(each.voice.pitch - pitch) > 1 and each.belief > least_belief]
+        held = held[1 - MOST_VOICES :]
         ends = [self._end(each, start) for each in self._sounding[:] if each not in held]
         name = max(pitch, self._lowest_pitch)
         takes_over = bool(ends) and all(end.note.pitch != name for end in ends)
-        slurred = takes_over and beliefs.slurred.item(pitch - LOWEST_PITCH) > settings.slurred_belief
+        slurred = takes_over and beliefs.slurred.item(pitch - LOWEST_PITCH) > 0.5
         note = Note(next(self._ids), name, start, a4_hz, slurred)
-        self._sounding.append(_Sounding(Voice(note, pitch, start), pitch, now, now))
+        self._sounding.append(_Sounding(Voice(note, pitch, start), pitch, now))
         self.trigger.spend(pitch)
         self._update_voices()
         return [Change(note, None), *ends] if slurred else [*ends, Change(note, None)]
 
     def _end(self, each: _Sounding, seconds: float) -> Change:
         self._sounding.remove(each)
+        self._ended_seconds = seconds
         self._update_voices()
         return Change(each.voice.note, max(seconds, each.voice.note.start_seconds + HOP_SECONDS))
 

@@ -12,7 +12,9 @@ from rtviolin_engine.framing import BIN_HZ
 from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.note import Reading
+from rtviolin_engine.notes.decisions import MOST_VOICES
 from rtviolin_engine.notes.settings import OctaveSettings
+from rtviolin_engine.timbre.settings import YOUNG_FRAMES
 
 _PARTIALS, _TOP_HZ, _SEARCH_SHARE = 16, 7000.0, 0.02
 _LEAST_SHARE = 1e-3  # of the strongest partial; a fainter peak is noise
@@ -42,22 +44,23 @@ class OctaveCheck:
     def __init__(self, instrument: Instrument, chord_test: ChordTest, settings: OctaveSettings) -> None:
         self._open_pitches, self._chord_test, self._settings = instrument.open_pitches, chord_test, settings
         self._end_pitch = min(instrument.pitches.stop, LOWEST_PITCH + PITCHES)
+        self._frames = range(YOUNG_FRAMES, settings.last_frame, 2)
         self._looks: dict[int, _Looks] = {}
-        self._last_seconds = -math.inf
+        self._last_upper_id = -math.inf
 
     def doubled(self, readings: list[Reading], beliefs: Beliefs, spectra: Spectra) -> list[Reading]:
         """The notes that have just turned out to be the lower of an octave."""
-        settings, found = self._settings, []
+        found = []
         for reading in readings:
             note, upper = reading.note, reading.pitch + 12
             if reading.frames == 1:
                 self._looks = {each.note.id: self._looks.get(each.note.id, _Looks()) for each in readings}
                 continue
-            if reading.frames not in settings.frames or upper >= self._end_pitch:
+            if reading.frames not in self._frames or upper >= self._end_pitch:
                 continue
             looks, suspicion = self._looks[note.id], beliefs.sounding.item(upper - LOWEST_PITCH)
-            if any(other.pitch == upper for other in readings):
-                self._last_seconds, looks.is_settled = note.start_seconds, True
+            if uppers := [other.note.id for other in readings if other.pitch == upper]:
+                self._last_upper_id, looks.is_settled = max(note.id, *uppers), True
             elif (
                 not looks.is_settled
                 and self._has_a_string(upper, readings)
@@ -76,19 +79,18 @@ class OctaveCheck:
         settings, looks, hz = self._settings, self._looks[reading.note.id], reading.hz
         looks.count, looks.log_suspicion = (
             looks.count + 1,
-            looks.log_suspicion + math.log(suspicion + settings.suspicion_floor),
+            looks.log_suspicion + math.log(suspicion + settings.least_suspicion),
         )
-        if looks.log_suspicion < math.log(settings.least_suspicion) * looks.count:
+        if looks.log_suspicion < math.log(2 * settings.least_suspicion) * looks.count:  # not worth the test's time
             return False
         likelihood, newest = self._chord_test.likelihood, spectra.medium
-        both = max(likelihood(newest, [hz, 2 * hz * stretch]) for stretch in settings.stretches)
-        looks.lead += both - likelihood(newest, [hz])
+        looks.lead += likelihood(newest, [hz, 2 * hz]) - likelihood(newest, [hz])
         impurity_cents = min(impurity_of(spectra.symmetric, hz), settings.most_impurity_cents)
         looks.log_impurity += math.log(impurity_cents + settings.impurity_floor_cents)
         log_odds = (
             looks.log_suspicion + settings.whiteness_weight * looks.lead + settings.impurity_weight * looks.log_impurity
         ) / looks.count
-        if reading.note.start_seconds - self._last_seconds < settings.passage_seconds:
+        if reading.note.id - self._last_upper_id <= MOST_VOICES:
             log_odds += settings.passage_log_odds
         return log_odds > settings.bar_log_odds + settings.haste_log_odds / looks.count
 

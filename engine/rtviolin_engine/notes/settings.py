@@ -29,49 +29,33 @@ class NoteSettings:
 
 
 @dataclass(frozen=True)
-class TriggerSettings:
+class DecisionSettings:
     """Beliefs and hazards are the proposer's probabilities."""
 
-    bar_log_odds: float = 1.0  # what an announcement needs at the default caution
+    bar_log_odds: float = 0.7  # what an announcement needs at the default caution,
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
+    first_share: float = 0.6  # of that bar, for the first note after a pause
+    pause_seconds: float = 0.6
     memory_seconds: float = 0.2  # over which hazards add up
-    least_belief: float = 0.4
-    longest_wait_seconds: float = 0.05  # of a note that takes over from one of
-    slow_seconds: float = 0.6  # this length or more
-    fallen_hazard: float = 0.1  # above it, a hazard still belongs to the last announcement
-
-
-@dataclass(frozen=True)
-class DecisionSettings:
-    trigger: TriggerSettings = TriggerSettings()
-    speaking_seconds: float = 0.033  # from a note's first trace to the start that a listener would mark
-    chord_seconds: float = 0.02
-    held_belief: float = 0.7
-    ending_belief: float = 0.25
-    covered_share: float = 0.2  # of the frame's power
-    tracked_belief: float = 0.03
+    fallen_hazard: float = 0.03  # above it, a hazard still belongs to the last announcement
+    least_belief: float = 0.35  # that a pitch sounds, for its note to begin and to go on
+    speaking_seconds: float = 0.02  # from a note's first trace to the start that a listener would mark
     ending_seconds: float = 0.06
-    gap_seconds: float = 0.09  # between a tremolo's strokes, or under a louder sound
     fading_db: float = 9.0  # from here on it may be only the room,
     fading_belief: float = 0.83  # and needs this much
-    faded_db: float = 45.0
-    slurred_belief: float = 0.5
 
 
 @dataclass(frozen=True)
 class OctaveSettings:
-    frames: range = range(5, 41, 2)  # of the lower note, in which it looks
-    suspicion_floor: float = 0.003  # so that one frame cannot decide
-    least_suspicion: float = 0.006  # below it the whiteness test is not worth its time
-    stretches: tuple[float, ...] = (0.985, 1.0, 1.015)  # real octaves are never pure
+    last_frame: int = 40  # of the lower note, in which it looks
+    least_suspicion: float = 0.003  # added to each frame's, so that no one frame can decide
     whiteness_weight: float = 7.0
     impurity_weight: float = 2.0
     impurity_floor_cents: float = 0.3
     most_impurity_cents: float = 15.0
     bar_log_odds: float = 0.5
     haste_log_odds: float = 5.0  # more at the first look, half of that at the second
-    passage_seconds: float = 2.0
-    passage_log_odds: float = 3.4
+    passage_log_odds: float = 3.4  # less after another octave
 
 
 @dataclass(frozen=True)

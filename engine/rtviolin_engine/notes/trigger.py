@@ -8,20 +8,19 @@ import numpy as np
 from rtviolin_engine.frame import LOWEST_PITCH, PITCHES, Beliefs
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array, kernel
-from rtviolin_engine.notes.settings import TriggerSettings
+from rtviolin_engine.notes.settings import DecisionSettings
 
 # Rows of the state. A total is −log of the probability that no announcement has been due so far.
-_TOTAL, _HAS_NOTE, _IS_SPENT, _FRAMES_DUE = range(4)
+_TOTAL, _HAS_NOTE, _IS_SPENT, _IS_DUE = range(4)
 
 
 class Trigger:
     """A pitch is announced once the probability that it should have been passes the bar that `caution` sets.
 
     The notes that sound choose which hazard is read. After an announcement it must fall before it counts again.
-    In slow music the finger and the bow change at leisure, so there a new pitch must also last a moment.
     """
 
-    def __init__(self, pitches: range, caution: float, settings: TriggerSettings) -> None:
+    def __init__(self, pitches: range, caution: float, settings: DecisionSettings) -> None:
         self._settings = settings
         self._first, self._end = pitches.start - LOWEST_PITCH, pitches.stop - LOWEST_PITCH
         self._keep = math.exp(-HOP_SECONDS / settings.memory_seconds)
@@ -46,26 +45,25 @@ class Trigger:
         self._state[_TOTAL, column - 1 : column + 2] = 0
         self._state[_IS_SPENT, column] = 1
 
-    def process(self, beliefs: Beliefs, held_seconds: float = 0.0) -> list[int]:
-        """The pitches to announce, from the lowest up. `held_seconds` is how long the newest note has sounded."""
+    def process(self, beliefs: Beliefs, is_after_pause: bool = False) -> list[int]:
+        """The pitches to announce, from the lowest up."""
         settings = self._settings
-        frames_due = _accumulate(
+        bar = self._bar * settings.first_share if is_after_pause else self._bar
+        if not _accumulate(
             beliefs.first_hazard, beliefs.step_hazard, beliefs.repeat_hazard, beliefs.sounding, self._first, self._end,
-            self._bar, self._keep, settings.least_belief, settings.fallen_hazard, self._state,
-        )  # fmt: skip
-        if not frames_due:
+            bar, self._keep, settings.least_belief, settings.fallen_hazard, self._state,
+        ):  # fmt: skip
             return []
-        wait_seconds = settings.longest_wait_seconds * min(held_seconds / settings.slow_seconds, 1.0) ** 3
-        return (LOWEST_PITCH + np.flatnonzero(self._state[_FRAMES_DUE] > wait_seconds // HOP_SECONDS)).tolist()
+        return (LOWEST_PITCH + self._state[_IS_DUE].nonzero()[0]).tolist()
 
 
 @kernel
 def _accumulate(
     first_hazard: Array, step_hazard: Array, repeat_hazard: Array, sounding: Array, first: int, end: int,
     bar: float, keep: float, least_belief: float, fallen_hazard: float, state: Array,
-) -> float:  # fmt: skip
-    """Returns the most frames for which any pitch has been due."""
-    totals, has_note, is_spent, frames_due = state[_TOTAL], state[_HAS_NOTE], state[_IS_SPENT], state[_FRAMES_DUE]
+) -> bool:  # fmt: skip
+    """Returns whether any pitch is due."""
+    totals, has_note, is_spent, is_due = state[_TOTAL], state[_HAS_NOTE], state[_IS_SPENT], state[_IS_DUE]
     for column in range(first, end):
         if has_note[column]:
             hazard = repeat_hazard[column]
@@ -75,10 +73,8 @@ def _accumulate(
             hazard = first_hazard[column]
         is_spent[column] *= hazard > fallen_hazard
         if not is_spent[column]:  # the floor keeps denormal numbers away, which are slow
-            totals[column] += -math.log(1.0001 - hazard) if hazard > 1e-3 else 1e-9
-        is_waiting = frames_due[column] and sounding[column] > least_belief
-        totals[column] *= 1.0 if is_waiting else keep
+            totals[column] = keep * totals[column] + (-math.log(1.0001 - hazard) if hazard > 1e-3 else 1e-9)
     for column in range(first, end):
         is_highest = totals[column] > max(bar, totals[column - 1], totals[column + 1])
-        frames_due[column] = frames_due[column] + 1 if is_highest and sounding[column] > least_belief else 0
-    return frames_due.max()
+        is_due[column] = is_highest and sounding[column] > least_belief
+    return is_due.any()

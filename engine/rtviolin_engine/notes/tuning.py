@@ -1,5 +1,6 @@
 """The A that the player tuned to."""
 
+import cmath
 import math
 from bisect import bisect_right
 from collections import defaultdict, deque
@@ -31,6 +32,8 @@ class TuningSettings:
     spread_strings: int = 3
     retuned_notes: int = 48  # that must have moved, where no open A is heard
     naming_seconds: float = 0.3  # an open string of this length shows where the fingers above it aim
+    least_naming_notes: int = 3
+    naming_agreement: float = 0.8  # from 0 for notes that lie anywhere between the semitones, to 1 for all alike
     naming_cents: float = 25.0  # the furthest that it moves their names from the A
     most_transposition_semitones: int = 2
 
@@ -158,9 +161,18 @@ class Tuning:
             self._move(self._vote(opens), None)
         elif len(strings := _by_string(notes)) > 1 and self._is_practised(notes, is_broad):
             self._move(self._vote(strings), "spread" if is_broad else None)
+        if self.anchor is None:
+            self.naming_a4_hz = self.a4_hz * 2 ** (self._naming_cents(notes) / 1200)
+
+    def _naming_cents(self, notes: list[_Heard]) -> float:
+        """From the A to where the notes lie. They are averaged round a circle, as their names may be a semitone off."""
+        settings = self._settings
         if long_opens := [n.cents for n in notes if n.may_be_open and n.seconds >= settings.naming_seconds]:
-            off_cents = min(max(median(long_opens) - self._cents, -settings.naming_cents), settings.naming_cents)
-            self.naming_a4_hz = self.a4_hz * 2 ** (off_cents / 1200) if self.anchor is None else self.a4_hz
+            return min(max(median(long_opens) - self._cents, -settings.naming_cents), settings.naming_cents)
+        centre = sum(cmath.rect(1, math.tau * note.cents / 100) for note in notes) / len(notes)
+        if len(notes) < settings.least_naming_notes or abs(centre) < settings.naming_agreement:
+            return 0.0
+        return 100 * cmath.phase(centre) / math.tau - self._cents
 
     def _is_practised(self, notes: list[_Heard], is_broad: bool) -> bool:
         """Such a player has a vibrato, or many notes close together, and stops them where the open strings are."""
