@@ -15,7 +15,7 @@ import numpy as np
 
 import rtviolin
 from benchmarks.scoring import Heard, pair, print_table, stream
-from rtviolin_engine.fingering.hands import Hand
+from rtviolin_engine.fingering.hands import Hand, even_shares
 from rtviolin_engine.fingering.live import LiveFingering
 from rtviolin_engine.fingering.settings import FingeringSettings, HabitSettings
 from rtviolin_engine.fingering.styles import moves_for
@@ -62,7 +62,7 @@ def violinist_tallies(corpus, plan=rtviolin.plan_fingering, keep=lambda work: Tr
                     yield f"{name}, string and finger", sum(c[:2] == both for c in choices) / len(choices)
 
 
-def decode_live(pitches, starts_seconds, heard=None, habits=None):
+def decode_live(pitches, starts_seconds, heard=None, habits=None, has_vibrato=False):
     """The final word on each note. `heard` is what the sound says of each; without it, nothing."""
     settings = FingeringSettings()
     decoder, events = LiveFingering(moves_for(VIOLIN, settings), settings, habits or HabitSettings()), []
@@ -70,17 +70,18 @@ def decode_live(pitches, starts_seconds, heard=None, habits=None):
         events += decoder.process(start)
         decoder.begin(note := Note(index, int(pitch), start, 440.0), [], False)
         if heard is not None:
-            decoder.observe(note, Evidence(tuple(heard[index])))
+            decoder.observe(note, Evidence(tuple(heard[index]), has_vibrato=has_vibrato))
         decoder.end(note, start + 0.1 if index + 1 == len(pitches) else starts_seconds[index + 1])
         events += decoder.process(start) + decoder.process(start)  # a new note takes it two frames
     return [event for event in events + decoder.flush(start) if event.final]
 
 
 def unheard_tallies(corpus, keep=lambda work: True, habits=None, notes=90):
-    """The violinists' pieces live, with no score and no evidence from the sound."""
+    """The violinists' pieces live, with no score, and nothing from the sound but that it has a vibrato."""
     for score, players in violinist_pieces(corpus, keep):
         first = score.notes[:notes]
-        finals = decode_live([note.pitch for note in first], [0.6 * note.quarter for note in first], None, habits)
+        pitches, starts = [note.pitch for note in first], [0.6 * note.quarter for note in first]
+        finals = decode_live(pitches, starts, [even_shares(VIOLIN, p) for p in pitches], habits, has_vibrato=True)
         for note, final, choices in zip(first, finals, players, strict=False):
             if choices and note.pitch >= OPEN["D"]:
                 yield "unheard, string", (share := sum(c[0] == final.string for c in choices) / len(choices))

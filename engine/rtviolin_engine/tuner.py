@@ -26,7 +26,7 @@ class TunerSettings:
 
 
 @dataclass(frozen=True)
-class Reading:
+class StringReading:
     string: int  # from the lowest
     cents: float
 
@@ -54,7 +54,7 @@ class Tuner:
         self._window, self._new_samples = np.blackman(len(self._sound)), 0
         self._recent = [deque[float](maxlen=settings.smoothed_readings) for _ in instrument.strings]
 
-    def process(self, block: Array) -> tuple[Reading, ...] | None:
+    def process(self, block: Array) -> tuple[StringReading, ...] | None:
         """The strings that sound, ten times a second, and None in between."""
         self._sound = np.concatenate([self._sound, np.nan_to_num(block, posinf=0, neginf=0)])[-len(self._window) :]
         self._new_samples += len(block)
@@ -64,7 +64,9 @@ class Tuner:
         for string, recent in enumerate(self._recent):
             recent.append(heard[string]) if string in heard else recent.clear()
         return tuple(
-            Reading(string, round(median(recent), 1)) for string, recent in enumerate(self._recent) if len(recent) > 1
+            StringReading(string, round(median(recent), 1))
+            for string, recent in enumerate(self._recent)
+            if len(recent) > 1
         )
 
     def _peaks(self) -> tuple[Array, Array]:

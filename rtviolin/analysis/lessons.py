@@ -13,7 +13,7 @@ from rtviolin_engine.instrument import Instrument
 from rtviolin_engine.kernels import Array
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.stages import Stages
-from rtviolin_engine.strings.check import Score, cross_validate, likelier_string, taught_violin
+from rtviolin_engine.strings.check import Tally, cross_validate, likelier_string, taught_violin
 from rtviolin_engine.strings.colour import Colour
 from rtviolin_engine.strings.listener import StringSettings
 from rtviolin_engine.strings.profile import Profile, TaughtNote
@@ -80,7 +80,7 @@ def profile_of(notes: list[TaughtNote], instrument: Instrument, fresh: bool) -> 
 def summary(profile: Profile, instrument: Instrument) -> str:
     """A plain verdict. It goes by the share that is fairly certain, not by the share that was found."""
     scores = cross_validate(instrument, profile.notes)
-    right, asked, guessed = (sum(each) for each in zip(Score(0, 0, 0.0), *scores.values(), strict=True))
+    right, asked, guessed = (sum(each) for each in zip(Tally(0, 0, 0.0), *scores.values(), strict=True))
     learned = f"Learned {len(profile.notes)} notes."
     found = f"Of {asked} notes that it had not been taught, {right} got their string; guessing gets {guessed:.0f}."
     if asked < _LEAST_ASKED:

@@ -11,7 +11,7 @@ from rtviolin_engine.judging.review import Progress, Review
 from rtviolin_engine.score import Score
 from rtviolin_engine.settings import EngineSettings
 from rtviolin_engine.status import Status
-from rtviolin_engine.tuner import Reading
+from rtviolin_engine.tuner import StringReading
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class MetronomeBeat:
 @dataclass(frozen=True)
 class TunerReadings:
     a4_hz: float
-    readings: tuple[Reading, ...]
+    readings: tuple[StringReading, ...]
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.judging.bars import Bars
 from rtviolin_engine.judging.temperaments import offset_cents
 from rtviolin_engine.status import Status
-from rtviolin_engine.tuner import Reading
+from rtviolin_engine.tuner import StringReading
 from rtviolin_ui import theme
 from rtviolin_ui.fingerboard import Fingerboard
 from rtviolin_ui.notation import SVG, Notation
@@ -206,7 +206,7 @@ def test_the_page_zooms_takes_a_selection_and_offers_fingers(window, tmp_path):
 
 def test_the_tuner_says_which_way_to_turn(window):
     window.presenter.prefer(view="tune")
-    window.take(TunerReadings(442.0, (Reading(0, -200.0), Reading(1, 1.0))))
+    window.take(TunerReadings(442.0, (StringReading(0, -200.0), StringReading(1, 1.0))))
     assert {"tune up", "−200 cents: use the peg", "in tune"} <= set(words(window))
 
 

@@ -22,7 +22,7 @@ _LONG_REST_SECONDS = 0.5
 
 
 @dataclass
-class _Heard:
+class _Attack:
     note: Note | None  # None for a faint attack that made no note
     origins: Array
     verdicts: Array
@@ -35,7 +35,7 @@ class Follower:
         self.ensemble = Ensemble(score, ChromaSettings()) if score.accompaniment else None
         self._hypotheses = Hypotheses(self.layout, settings)
         self.referee = Referee(score, self.layout, settings.slips)
-        self._recent: deque[_Heard] = deque(maxlen=settings.match_lag_notes + 1)
+        self._recent: deque[_Attack] = deque(maxlen=settings.match_lag_notes + 1)
         distances = np.arange(-len(self.layout), len(self.layout))
         # Players go back more often than they skip ahead, and seldom far.
         self._nearness = (1 + np.abs(distances) / settings.jump_reach_events) ** -2.0 * np.where(distances > 0, 0.6, 1)
@@ -180,7 +180,7 @@ class Follower:
             landings = landings / landings.sum() + (near := self.ensemble.belief_near(layout.seconds, 0.4))
             jump = max(jump, 0.1 * self.ensemble.confidence) if near[self.chord : self.chord + 2].sum() < 0.01 else jump
         self._recent.append(
-            _Heard(
+            _Attack(
                 note, *hypotheses.observe(pitch, seconds, doubt, trilling, jump, landings / landings.sum(), self.chord)
             )
         )

@@ -38,7 +38,7 @@ class TuningSettings:
     most_transposition_semitones: int = 2
 
 
-class _Heard(NamedTuple):
+class _HeardPitch(NamedTuple):
     string: int  # where first position has it
     pitch: int
     cents: float  # of the A that would put it in tune, from concert pitch or its transposition
@@ -68,7 +68,7 @@ class Tuning:
         self._given_hz = None if a4 == "auto" else float(a4)
         self._settings = settings or TuningSettings()
         self._open_pitches = sorted(open_pitches)
-        self._notes: deque[_Heard] = deque(maxlen=self._settings.remembered_notes)
+        self._notes: deque[_HeardPitch] = deque(maxlen=self._settings.remembered_notes)
         self.a4_hz = self.naming_a4_hz = self._given_hz or CONCERT_A_HZ
         self.transposition_semitones = 0
         self.anchor: Anchor | None = None
@@ -104,7 +104,7 @@ class Tuning:
         cents = 1200 * math.log2(hz / to_hz(pitch + self.transposition_semitones))
         cents -= may_be_open * (pitch - _A4) / 7 * _PURE_FIFTH_EXCESS_CENTS
         string = max(0, bisect_right(self._open_pitches, pitch) - 1)
-        note = _Heard(string, pitch, cents, seconds, may_be_open, not still)
+        note = _HeardPitch(string, pitch, cents, seconds, may_be_open, not still)
         notes = [*self._notes, note]
         if finished:
             self._notes.append(note)
@@ -123,7 +123,7 @@ class Tuning:
             if self.anchor == "spread" and may_be_open:
                 self._overrule_fingers(notes)
 
-    def _open_a(self, notes: list[_Heard]) -> float | None:
+    def _open_a(self, notes: list[_HeardPitch]) -> float | None:
         """A still A is taken for the open string if it is long, or if it and its pure fifths keep coming back."""
         settings, open_notes = self._settings, [note for note in notes if note.may_be_open]
         if not (all_as := [note for note in open_notes if note.pitch == _A4]):
@@ -137,10 +137,10 @@ class Tuning:
         is_repeated = len(agreeing if is_plausible else as_) >= settings.repeats and 2 * len(as_) >= len(all_as)
         return cents if is_repeated or (is_long and is_plausible) else None
 
-    def _agreeing(self, notes: list[_Heard], cents: float) -> list[_Heard]:
+    def _agreeing(self, notes: list[_HeardPitch], cents: float) -> list[_HeardPitch]:
         return [n for n in notes if n.may_be_open and abs(n.cents - cents) <= self._settings.agreeing_cents]
 
-    def _think_again(self, notes: list[_Heard]) -> None:
+    def _think_again(self, notes: list[_HeardPitch]) -> None:
         """An A from the midst of music may have been a finger. The open strings soon outvote it."""
         self._notes_in_doubt -= 1
         if self._notes_in_doubt < 0 or not notes[-1].may_be_open:
@@ -153,7 +153,7 @@ class Tuning:
             if abs(cents - self._cents) < settings.playing_cents:
                 self._move(cents, "open A")
 
-    def _approach(self, notes: list[_Heard]) -> None:
+    def _approach(self, notes: list[_HeardPitch]) -> None:
         settings = self._settings
         is_broad = len(notes) >= settings.spread_notes and len(_by_string(notes)) >= settings.spread_strings
         opens = _by_string(note for note in notes if note.may_be_open)
@@ -164,7 +164,7 @@ class Tuning:
         if self.anchor is None:
             self.naming_a4_hz = self.a4_hz * 2 ** (self._naming_cents(notes) / 1200)
 
-    def _naming_cents(self, notes: list[_Heard]) -> float:
+    def _naming_cents(self, notes: list[_HeardPitch]) -> float:
         """From the A to where the notes lie. They are averaged round a circle, as their names may be a semitone off."""
         settings = self._settings
         if long_opens := [n.cents for n in notes if n.may_be_open and n.seconds >= settings.naming_seconds]:
@@ -174,7 +174,7 @@ class Tuning:
             return 0.0
         return 100 * cmath.phase(centre) / math.tau - self._cents
 
-    def _is_practised(self, notes: list[_Heard], is_broad: bool) -> bool:
+    def _is_practised(self, notes: list[_HeardPitch], is_broad: bool) -> bool:
         """Such a player has a vibrato, or many notes close together, and stops them where the open strings are."""
         if not is_broad and 2 * sum(note.has_vibrato for note in notes) < len(notes):
             return False
@@ -182,7 +182,7 @@ class Tuning:
         scatter = median(abs(note.cents - centre) for note in notes)
         return scatter < self._settings.playing_cents and not self._contradict(notes, centre)
 
-    def _contradict(self, notes: list[_Heard], cents: float) -> bool:
+    def _contradict(self, notes: list[_HeardPitch], cents: float) -> bool:
         """Whether two open strings or more lie well to one side of an A."""
         gaps = [each - cents for each in _by_string(note for note in notes if note.may_be_open).values()]
         return len(gaps) > 1 and max(min(gaps), -max(gaps)) > self._settings.playing_cents
@@ -191,11 +191,11 @@ class Tuning:
         """Of two strings either may be the one that is out, so the A so far casts the third vote."""
         return median([*strings.values(), *[self._cents] * (len(strings) == 2)])
 
-    def _overrule_fingers(self, notes: list[_Heard]) -> None:
+    def _overrule_fingers(self, notes: list[_HeardPitch]) -> None:
         if self._contradict(notes, self._cents):
             self._move(self._vote(_by_string(note for note in notes if note.may_be_open)), "spread")
 
-    def _follow_open_a(self, notes: list[_Heard]) -> None:
+    def _follow_open_a(self, notes: list[_HeardPitch]) -> None:
         settings = self._settings
         if not (run := _latest_agreeing_as(notes, settings.agreeing_cents)):
             return
@@ -212,7 +212,7 @@ class Tuning:
         if (is_confirmed or is_insistent) and not is_denied:
             self._retune(cents, "open A", keep=len(notes) - run[0])
 
-    def _follow_strings(self, notes: list[_Heard]) -> None:
+    def _follow_strings(self, notes: list[_HeardPitch]) -> None:
         settings = self._settings
         recent, opens = notes[-settings.retuned_notes :], self._open_pitches
         if len(recent) < settings.retuned_notes:
@@ -236,7 +236,7 @@ class Tuning:
         self.a4_hz = self.naming_a4_hz = hz * 2 ** (self.transposition_semitones / 12)
 
 
-def _latest_agreeing_as(notes: list[_Heard], within_cents: float) -> list[int]:
+def _latest_agreeing_as(notes: list[_HeardPitch], within_cents: float) -> list[int]:
     """The places of the latest still As, back to the first that is at another pitch."""
     run: list[int] = []
     for index in reversed(range(len(notes))):
@@ -247,7 +247,7 @@ def _latest_agreeing_as(notes: list[_Heard], within_cents: float) -> list[int]:
     return run[::-1]
 
 
-def _by_string(notes: Iterable[_Heard]) -> dict[int, float]:
+def _by_string(notes: Iterable[_HeardPitch]) -> dict[int, float]:
     """Each string's median over its pitches, so that a note which comes often has one vote."""
     heard: dict[int, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     for note in notes:

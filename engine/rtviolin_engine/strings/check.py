@@ -13,7 +13,7 @@ _FOLDS = 4
 _SURE_LOG_ODDS = 3.0
 
 
-class Score(NamedTuple):
+class Tally(NamedTuple):
     right: int
     asked: int
     guessed: float  # how many guessing would get
@@ -23,13 +23,13 @@ def taught_violin(instrument: Instrument, notes: Iterable[TaughtNote]) -> Violin
     return Violin(instrument, ViolinSettings(), StringModel.shipped(), notes)
 
 
-def cross_validate(instrument: Instrument, notes: Sequence[TaughtNote]) -> dict[int, Score]:
+def cross_validate(instrument: Instrument, notes: Sequence[TaughtNote]) -> dict[int, Tally]:
     """For each string. Only pitches that were taught on several strings are asked, once on each, since the pitch
     would give the others away; and the pitch and its semitone neighbour are left out of the teaching."""
     by_pitch: dict[int, dict[int, TaughtNote]] = defaultdict(dict)
     for note in notes:
         by_pitch[note.pitch][note.string] = note
-    scores: dict[int, Score] = defaultdict(lambda: Score(0, 0, 0.0))
+    scores: dict[int, Tally] = defaultdict(lambda: Tally(0, 0, 0.0))
     for fold in range(_FOLDS):
         violin = taught_violin(instrument, (note for note in notes if note.pitch // 2 % _FOLDS != fold))
         violin.expect_another_room()
@@ -38,7 +38,7 @@ def cross_validate(instrument: Instrument, notes: Sequence[TaughtNote]) -> dict[
                 for string, note in rivals.items():
                     log_odds, (right, asked, guessed) = violin.judge(pitch, note.colour).log_odds, scores[string]
                     won = all(log_odds[string] > log_odds[other] for other in rivals if other != string)
-                    scores[string] = Score(right + won, asked + 1, guessed + 1 / len(rivals))
+                    scores[string] = Tally(right + won, asked + 1, guessed + 1 / len(rivals))
     return dict(scores)
 
 
