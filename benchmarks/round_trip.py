@@ -20,7 +20,7 @@ from rtviolin_engine.played import NoteCollector
 from training.corpus import read_mono, rows
 
 STEADY_PROGRAM = 80  # a square wave: the soundfont's violin has a vibrato of its own
-FIT_DELAY_SECONDS = 0.032
+FIT_DELAY_SECONDS = 0.011  # to the middle of the short window
 
 
 def period_samples(sound, rate_hz, seconds, near_hz):

@@ -18,6 +18,13 @@ pytestmark = pytest.mark.slow
 torch = pytest.importorskip("torch", reason="they need the extra `training`")
 
 
+@pytest.fixture(autouse=True)
+def denormal_numbers_afterwards():
+    """Training switches them off for the whole process, and other tests draw them."""
+    yield
+    torch.set_flush_denormal(False)
+
+
 @pytest.fixture(scope="module")
 def tiny_corpus(tmp_path_factory):
     return write_corpus(tmp_path_factory.mktemp("corpus"))

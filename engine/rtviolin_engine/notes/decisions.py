@@ -1,6 +1,5 @@
 """The state machine between the proposer and the notes: begin when it says so, and end when it hears no more."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import count
@@ -18,6 +17,7 @@ MOST_VOICES = 4  # a bow reaches no more strings
 class _Sounding:
     voice: Voice
     first_pitch: int
+    announced_seconds: float
     heard_seconds: float  # when it was last surely there
     belief: float = 1.0
 
@@ -36,7 +36,8 @@ class NoteDecisions:
         self.trigger = Trigger(self._pitches, caution, settings)
         self._sounding: list[_Sounding] = []
         self.voices: list[Voice] = []
-        self._ids, self._ended_seconds = count(1), -math.inf
+        self._ids = count(1)
+        self._announced_seconds: float | None = None  # of the last note
 
     def process(
         self, beliefs: Beliefs, readings: list[Reading], doubled: list[Reading], tremolos: Collection[int],
@@ -49,8 +50,8 @@ class NoteDecisions:
                 self._glide(each, beliefs, reading)
             if self._has_ended(each, beliefs, reading, now):
                 changes.append(self._end(each, each.heard_seconds))
-        is_after_pause = not self._sounding and now - self._ended_seconds > self._settings.pause_seconds
-        for pitch in self.trigger.process(beliefs, is_after_pause)[:MOST_VOICES]:
+        since_seconds = 0.0 if self._announced_seconds is None else now - self._announced_seconds
+        for pitch in self.trigger.process(beliefs, since_seconds)[:MOST_VOICES]:
             age_seconds = beliefs.age_seconds.item(pitch - LOWEST_PITCH) - self._settings.speaking_seconds
             start = max(0.0, now - max(age_seconds, 0.0))
             same = next((each for each in self._sounding if each.voice.pitch == pitch), None)
@@ -72,8 +73,9 @@ class NoteDecisions:
         return ends
 
     def _glide(self, each: _Sounding, beliefs: Beliefs, reading: Reading) -> None:
-        """The note goes with the finger."""
+        """The note goes with the finger, and the semitones on its way are no notes."""
         voice, reached = each.voice, each.voice.note.pitch + round(reading.cents / 100)
+        self.trigger.forget(voice.pitch)
         if abs(reached - voice.pitch) != 1 or reached not in self._pitches:
             return
         is_there = beliefs.sounding[reached - LOWEST_PITCH] > beliefs.sounding[voice.pitch - LOWEST_PITCH]
@@ -88,28 +90,34 @@ class NoteDecisions:
         off_semitones = reading.cents / 100 + each.voice.note.pitch - each.voice.pitch
         if round(2 * abs(off_semitones)) == 1 or reading.is_gliding:
             each.belief += beliefs.sounding.item(min(column + (1 if off_semitones > 0 else -1), PITCHES - 1))
-        if each.belief > (settings.fading_belief if reading.fallen_db > settings.fading_db else settings.least_belief):
+        if each.belief > (settings.sure_belief if reading.fallen_db > settings.fading_db else settings.least_belief):
             each.heard_seconds = now
         return now - each.heard_seconds > settings.ending_seconds
 
     def _begin(self, pitch: int, start: float, beliefs: Beliefs, a4_hz: float, now: float) -> list[Change]:
-        """It ends each note that lies within a semitone, or that is fading away."""
-        least_belief = self._settings.least_belief
-        held = [each for each in self._sounding if abs(each.voice.pitch - pitch) > 1 and each.belief > least_belief]
-        held = held[1 - MOST_VOICES :]
+        settings = self._settings
+        nearest = min(self._sounding, key=lambda each: abs(each.voice.pitch - pitch), default=None)
+
+        def is_held(each: _Sounding) -> bool:
+            """In a double stop, it is the nearer voice that moves."""
+            is_same_chord = now - each.announced_seconds < settings.speaking_seconds
+            least = settings.sure_belief if each is nearest else settings.least_belief
+            return abs(each.voice.pitch - pitch) > 1 and (is_same_chord or each.belief > least)
+
+        held = list(filter(is_held, self._sounding))[1 - MOST_VOICES :]
         ends = [self._end(each, start) for each in self._sounding[:] if each not in held]
         name = max(pitch, self._lowest_pitch)
         takes_over = bool(ends) and all(end.note.pitch != name for end in ends)
         slurred = takes_over and beliefs.slurred.item(pitch - LOWEST_PITCH) > 0.5
         note = Note(next(self._ids), name, start, a4_hz, slurred)
-        self._sounding.append(_Sounding(Voice(note, pitch, start), pitch, now))
+        self._sounding.append(_Sounding(Voice(note, pitch, start), pitch, now, now))
+        self._announced_seconds = now
         self.trigger.spend(pitch)
         self._update_voices()
         return [Change(note, None), *ends] if slurred else [*ends, Change(note, None)]
 
     def _end(self, each: _Sounding, seconds: float) -> Change:
         self._sounding.remove(each)
-        self._ended_seconds = seconds
         self._update_voices()
         return Change(each.voice.note, max(seconds, each.voice.note.start_seconds + HOP_SECONDS))
 

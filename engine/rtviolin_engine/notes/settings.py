@@ -34,15 +34,15 @@ class DecisionSettings:
 
     bar_log_odds: float = 0.7  # what an announcement needs at the default caution,
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
-    first_share: float = 0.6  # of that bar, for the first note after a pause
-    pause_seconds: float = 0.6
+    slow_seconds: float = 0.6  # this long after the last note there is no hurry,
+    slow_bars: float = 2.0  # and it needs this many times as much
     memory_seconds: float = 0.2  # over which hazards add up
     fallen_hazard: float = 0.03  # above it, a hazard still belongs to the last announcement
     least_belief: float = 0.35  # that a pitch sounds, for its note to begin and to go on
     speaking_seconds: float = 0.02  # from a note's first trace to the start that a listener would mark
     ending_seconds: float = 0.06
     fading_db: float = 9.0  # from here on it may be only the room,
-    fading_belief: float = 0.83  # and needs this much
+    sure_belief: float = 0.8  # and needs this much, as it does to be held under a new note
 
 
 @dataclass(frozen=True)

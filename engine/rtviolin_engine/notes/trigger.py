@@ -18,6 +18,7 @@ class Trigger:
     """A pitch is announced once the probability that it should have been passes the bar that `caution` sets.
 
     The notes that sound choose which hazard is read. After an announcement it must fall before it counts again.
+    In slow music the bar is higher: there the finger and the bow change at leisure, and touch other pitches on the way.
     """
 
     def __init__(self, pitches: range, caution: float, settings: DecisionSettings) -> None:
@@ -39,16 +40,19 @@ class Trigger:
         for pitch in pitches:
             self._state[_HAS_NOTE, pitch - LOWEST_PITCH] = 1
 
-    def spend(self, pitch: int) -> None:
-        """It has been announced, so what has spoken for it and its neighbours is used up."""
-        column = pitch - LOWEST_PITCH
-        self._state[_TOTAL, column - 1 : column + 2] = 0
-        self._state[_IS_SPENT, column] = 1
+    def forget(self, pitch: int) -> None:
+        """Drop what has spoken for it and its neighbours so far."""
+        self._state[_TOTAL, pitch - LOWEST_PITCH - 1 : pitch - LOWEST_PITCH + 2] = 0
 
-    def process(self, beliefs: Beliefs, is_after_pause: bool = False) -> list[int]:
-        """The pitches to announce, from the lowest up."""
+    def spend(self, pitch: int) -> None:
+        """It has been announced."""
+        self.forget(pitch)
+        self._state[_IS_SPENT, pitch - LOWEST_PITCH] = 1
+
+    def process(self, beliefs: Beliefs, since_seconds: float = 0.0) -> list[int]:
+        """The pitches to announce, from the lowest up. The last was announced `since_seconds` ago."""
         settings = self._settings
-        bar = self._bar * settings.first_share if is_after_pause else self._bar
+        bar = self._bar * settings.slow_bars ** (min(since_seconds / settings.slow_seconds, 1.0) ** 2)
         if not _accumulate(
             beliefs.first_hazard, beliefs.step_hazard, beliefs.repeat_hazard, beliefs.sounding, self._first, self._end,
             bar, self._keep, settings.least_belief, settings.fallen_hazard, self._state,
