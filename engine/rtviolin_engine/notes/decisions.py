@@ -37,7 +37,7 @@ class NoteDecisions:
         self._sounding: list[_Sounding] = []
         self.voices: list[Voice] = []
         self._ids = count(1)
-        self._announced_seconds: float | None = None  # of the last note
+        self._announced_seconds = 0.0  # of the last note
 
     def process(
         self, beliefs: Beliefs, readings: list[Reading], doubled: list[Reading], tremolos: Collection[int],
@@ -50,8 +50,7 @@ class NoteDecisions:
                 self._glide(each, beliefs, reading)
             if self._has_ended(each, beliefs, reading, now):
                 changes.append(self._end(each, each.heard_seconds))
-        since_seconds = 0.0 if self._announced_seconds is None else now - self._announced_seconds
-        for pitch in self.trigger.process(beliefs, since_seconds)[:MOST_VOICES]:
+        for pitch in self.trigger.process(beliefs, now - self._announced_seconds)[:MOST_VOICES]:
             age_seconds = beliefs.age_seconds.item(pitch - LOWEST_PITCH) - self._settings.speaking_seconds
             start = max(0.0, now - max(age_seconds, 0.0))
             same = next((each for each in self._sounding if each.voice.pitch == pitch), None)
