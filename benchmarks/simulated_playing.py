@@ -51,7 +51,8 @@ def editions(corpus):
         ends += [
             bar.quarter
             for bar in score.bars[1:]
-            if bar.beats != first.beats or round((bar.quarter + lead) * 2 - (bar.first_beat - 1) * bar.beat_quarters * 2) % eighths
+            if bar.beats != first.beats
+            or round((bar.quarter + lead) * 2 - (bar.first_beat - 1) * bar.beat_quarters * 2) % eighths
         ]
         chords, slurred = {}, {}
         for note in score.notes:
@@ -86,7 +87,9 @@ def play(excerpt, random, real_stretches=None):
             seconds = min(lengths[i - 1] * period, 2)
             wander[i] = wander[i - 1] * (1 - seconds / 8) + random.normal(0, 0.035 * np.sqrt(seconds))
         is_held = (lengths >= max(2 * usual, 1)) & (random.random(count) < 0.12)
-        stretches = np.exp(wander + lingering(excerpt, random) + random.normal(0, 0.05, count)) * np.where(is_held, random.uniform(1.1, 1.7, count), 1)
+        stretches = np.exp(wander + lingering(excerpt, random) + random.normal(0, 0.05, count)) * np.where(
+            is_held, random.uniform(1.1, 1.7, count), 1
+        )
         jitter = random.normal(0, 0.015, count)
     else:
         stretches, jitter = np.resize(np.roll(real_stretches, random.integers(len(real_stretches))), count), 0

@@ -128,7 +128,9 @@ def measure(corpus, cache, is_verbose):
         sounds, onsets = play(excerpt, random, np.concatenate(stretches))
         totals["editions, a player's timing"].update(counted(written(sounds), onsets, *truth))
         totals["the same, with `--meter`"].update(counted(written(sounds, excerpt.metre), onsets, *truth))
-    print("| playing | notes | values, % | changes of value, % | bar lines, F | key signatures, % |\n" + "|---" * 6 + "|")
+    print(
+        "| playing | notes | values, % | changes of value, % | bar lines, F | key signatures, % |\n" + "|---" * 6 + "|"
+    )
     print("\n".join(row(name, totals[name]) for name in sorted(totals)))
     return [duo for duo in duos if duo["audio"]][-1]
 

@@ -87,7 +87,9 @@ def fit_accents(excerpts, span_of, random):
         cues = accent_cues(Melody(excerpt.ticks, excerpt.pitches, basses, slurs, leaning), span)
         for index in random.permutation(np.flatnonzero(excerpt.ticks % span == 0))[:50]:
             first = excerpt.ticks[index] - random.integers(span)
-            rivals = np.flatnonzero((excerpt.ticks >= first) & (excerpt.ticks < first + span) & (excerpt.ticks % span > 0))
+            rivals = np.flatnonzero(
+                (excerpt.ticks >= first) & (excerpt.ticks < first + span) & (excerpt.ticks % span > 0)
+            )
             if len(rivals):
                 cases.append(cues[[index, *random.permutation(rivals)[: most - 1]]])
     is_offered = np.arange(most) < np.array([len(case) for case in cases])[:, None]

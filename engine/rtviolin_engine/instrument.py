@@ -32,3 +32,7 @@ class Instrument:
     def number_of(self, string: str) -> int:
         """As players and MusicXML count: the highest string is 1."""
         return len(self.strings) - self.strings.index(string)
+
+    def stop_of(self, pitch: int, string: str | None) -> int | None:
+        """The semitones above the open string, which on a guitar is the fret."""
+        return None if string is None else pitch - self.open_pitches[self.strings.index(string)]

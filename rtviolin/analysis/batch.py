@@ -6,7 +6,7 @@ import os
 import shutil
 import signal
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,11 +17,12 @@ from rich.progress import Progress
 
 from rtviolin.analysis import afterwards
 from rtviolin.analysis.take import Job, analyze_take
+from rtviolin.analysis.voices import NAMES, make_folder, write_voices
+from rtviolin.analysis.written import Notation, write_notation
 from rtviolin.api import Engine
 from rtviolin.devices.helper import CONTEXT, interrupts_held
 from rtviolin.formats.audio import Recording
 from rtviolin.formats.files import Draft, PathLike, as_text_cell, readable, refuse_overwriting, replacing, text_file
-from rtviolin.formats.marks import require_musicxml
 from rtviolin.formats.takes import TakeFile, take_of
 from rtviolin.notices import notify
 from rtviolin.outputs.files import FIRST_COLUMNS
@@ -39,10 +40,11 @@ class Destinations:
     events: str | None = None
     csv: str | None = None
     midi_file: Path | None = None
-    musicxml: Path | None = None
+    notation: Notation = field(default_factory=Notation)
     alignment: Path | None = None
     report: Path | None = None
     every_note: bool = False
+    voices: Path | None = None
 
 
 def _each(destination: Path | None, audio: list[Path]) -> list[Path]:
@@ -57,16 +59,18 @@ def _each(destination: Path | None, audio: list[Path]) -> list[Path]:
 def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: list[PathLike | None]) -> bool:
     """Whether every recording was read to its end."""
     jobs = [job.for_recording(path) for path in audio]
-    for each in jobs if to.musicxml else ():
-        require_musicxml(each.score)
     if to.alignment and not all(each.score for each in jobs):
         raise Error("--alignment needs a score. Add --score FILE.")
     joined = {name: target for name, target in (("events", to.events), ("csv", to.csv)) if target}
-    midi_files, scores, alignments = (_each(target, audio) for target in (to.midi_file, to.musicxml, to.alignment))
+    midi_files, voices, alignments = (_each(target, audio) for target in (to.midi_file, to.voices, to.alignment))
+    notations = {kind: _each(path, audio) for kind, path in to.notation.files.items()}
+    scores = [*(path for paths in notations.values() for path in paths), *(each / n for each in voices for n in NAMES)]
     files = [path for path in (to.events, to.csv, to.report, *midi_files, *scores, *alignments) if path]
     if not files and not job.config.outputs:
         joined["list"] = "-"
     refuse_overwriting([*audio, *other_inputs], [*files, *job.config.outputs.values()])
+    for each in voices:
+        make_folder(each)
     for file in (file for file in files if file != "-"):  # fail now, not after the work
         Draft(file).discard()
     names = {*joined, *["midi-file"] * bool(midi_files), *["events"] * bool(scores or to.report)}
@@ -91,8 +95,15 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
             if midi_files:
                 with replacing(midi_files[index]) as draft, open(scratch[index]["midi-file"], "rb") as part:
                     draft.write_bytes(part.read())
-            if scores:
-                afterwards.write_heard_fingering(takes[index], jobs[index], to.every_note, scores[index])
+            if notations:
+                wanted = replace(to.notation, files={kind: paths[index] for kind, paths in notations.items()})
+                try:
+                    write_notation(audio[index], takes[index].notes, jobs[index], wanted, to.every_note)
+                except Error as error:  # the other recordings are still written
+                    outcomes[index] = (True, f"{audio[index]}: {error}")
+                    notify(readable(outcomes[index][1]))
+            if voices:
+                write_voices(Recording(audio[index], job.channel), takes[index].notes, voices[index])
             if alignments:
                 afterwards.write_alignment(audio[index], jobs[index], alignments[index])
         if to.report and takes:

@@ -37,12 +37,15 @@ class _Tone(NamedTuple):
     line: int  # 0 is the upper
 
 
-def write_voices(recording: Recording, notes: Sequence[PlayedNote], folder: Path) -> None:
-    """As floating-point WAV, so that the three add up to the recording's mono mix."""
+def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise write_failure(folder, error) from None
+
+
+def write_voices(recording: Recording, notes: Sequence[PlayedNote], folder: Path) -> None:
+    """As floating-point WAV, so that the three add up to the recording's mono mix."""
     kind = "RF64" if recording.length > _MOST_WAV_SAMPLES else "WAV"
     with ExitStack() as stack:
         drafts = [stack.enter_context(replacing(folder / name)) for name in NAMES]

@@ -1,7 +1,7 @@
 """A recording's notation: its score with the fingering that was heard, or with no score, the playing written down."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rtviolin.analysis import afterwards
@@ -20,36 +20,36 @@ from rtviolin.writing.midi import aligned_midi, to_midi
 from rtviolin.writing.transcription import NOTHING_HEARD, corrected, draft_of
 from rtviolin_engine.errors import Error
 from rtviolin_engine.played import PlayedNote
+from rtviolin_engine.score import Key
 
 
 @dataclass(frozen=True)
-class Manner:
-    """How notation is written. The metre, key and tempo help where there is no score."""
+class Notation:
+    """Which notation is wanted, and how. The metre, key and tempo help where there is no score."""
 
-    metre: str | None = None
-    key: str | None = None
+    files: dict[str, Path] = field(default_factory=dict)  # by "musicxml", "abc", "pdf" or "midi_score"
+    metre: Metre | None = None
+    key: Key | None = None
     beats_a_minute: float | None = None
     tablature: bool = False
     paper: str | None = None
 
 
-def write_notation(
-    audio: Path, notes: Sequence[PlayedNote], job: Job, manner: Manner, every_note: bool, files: dict[str, Path]
-) -> None:
-    """`files` may name a "musicxml", an "abc", a "pdf" and a "midi_score"."""
+def write_notation(audio: Path, notes: Sequence[PlayedNote], job: Job, wanted: Notation, every_note: bool) -> None:
+    files = wanted.files
     if job.score:
         edition = afterwards.heard_edition(notes, job, every_note)
     else:
-        edition = _written_down(audio, notes, job, manner, every_note)
+        edition = _written_down(audio, notes, job, wanted, every_note)
     if path := files.get("musicxml"):
-        if manner.tablature:
+        if wanted.tablature:
             exports.save_part(edition, path, tablature=True)
         else:
             save_marked(edition.score, edition.marks, path)
     if path := files.get("abc"):
         exports.save_abc(edition, path)
     if path := files.get("pdf"):
-        exports.save_pdf(edition, path, manner.tablature, manner.paper)
+        exports.save_pdf(edition, path, wanted.tablature, wanted.paper)
     if path := files.get("midi_score"):
         if not notes:
             raise Error(NOTHING_HEARD)
@@ -59,17 +59,17 @@ def write_notation(
         notify(f"{path}: the fingerings in grey italics were assumed; the sound did not tell their string.")
 
 
-def _written_down(audio: Path, notes: Sequence[PlayedNote], job: Job, manner: Manner, every_note: bool) -> Edition:
+def _written_down(audio: Path, notes: Sequence[PlayedNote], job: Job, wanted: Notation, every_note: bool) -> Edition:
     """One of our takes brings its metronome, and what the player corrected of its metre, key and values.
 
     Corrections of single notes are left out: they name the notes as they were heard live, and these are heard afresh.
     """
     take = take_of(audio)
     kept = read_corrections(take.path) if take else Corrections()
-    corrections = Corrections(manner.metre or kept.metre, manner.key or kept.key, kept.doublings)
-    if manner.beats_a_minute:
+    corrections = Corrections(key=wanted.key.name if wanted.key else kept.key, doublings=kept.doublings)
+    if wanted.beats_a_minute or wanted.metre:
         corrections = replace(corrections, doublings=0)
-    metre = Metre.parse(corrections.metre) if corrections.metre else None
-    draft = draft_of(sounds_of(notes), metre, manner.beats_a_minute, take.beats if take else ())
+    metre = wanted.metre or (Metre.parse(kept.metre) if kept.metre else None)
+    draft = draft_of(sounds_of(notes), metre, wanted.beats_a_minute, take.beats if take else ())
     part = corrected(draft, corrections, readable(audio.stem))
     return edition_of_playing(part, notes, job.config.instrument, every_note)

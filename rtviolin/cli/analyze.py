@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from rtviolin.cli import options
+from rtviolin_engine.errors import Error
 
 
 def analyze(
@@ -13,11 +14,23 @@ def analyze(
     events: Annotated[str | None, Option(metavar="FILE|-", help="Write every event as JSON Lines.")] = None,
     csv: Annotated[str | None, Option(metavar="FILE|-", help="Write a row for each note.")] = None,
     midi_file: Annotated[Path | None, Option(metavar="FILE", help="Write notes, bends and controllers.")] = None,
-    musicxml: Annotated[Path | None, Option(metavar="FILE", help="Write the score with the fingering heard.")] = None,
+    musicxml: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the playing down, or the score with the fingering heard.")
+    ] = None,
+    abc: options.AbcFile = None,
+    pdf: options.PdfFile = None,
+    midi_score: Annotated[Path | None, Option(metavar="FILE", help="Write MIDI to edit, with bars and tempo.")] = None,
+    meter: Annotated[str | None, Option(metavar="3/4", help="With no score: the time signature.")] = None,
+    key: Annotated[str | None, Option(metavar="D|Bm", help="With no score: the key.")] = None,
+    tablature: options.Tablature = False,
+    paper: options.Paper = None,
+    voices: Annotated[Path | None, Option(metavar="FOLDER", help="Write upper.wav, lower.wav and rest.wav.")] = None,
     every_note: options.EveryNote = False,
     report: Annotated[Path | None, Option(metavar="FILE", help="Write a review as one HTML page.")] = None,
     alignment: Annotated[Path | None, Option(metavar="FILE", help="Write the time of each score note as CSV.")] = None,
-    tempo: Annotated[float | None, Option(metavar="BPM", help="The MIDI file's tempo, to match your project.")] = None,
+    tempo: Annotated[
+        float | None, Option(metavar="BPM", help="Of --midi-file; with no score, also about the tempo that was played.")
+    ] = None,
     midi_mode: options.MidiMode = None,
     channel: options.Channel = None,
     plugins: options.Plugins = None,
@@ -35,7 +48,10 @@ def analyze(
     """Run the engine on recordings. With no output named, it lists the notes."""
     from rtviolin.analysis.batch import Destinations, analyze_all
     from rtviolin.analysis.take import Job
+    from rtviolin.analysis.written import Notation
     from rtviolin.formats.takes import recordings_in
+    from rtviolin.writing.metre import Metre
+    from rtviolin.writing.tonality import parse_key
 
     settings = options.override(
         options.settings_from(config, a4, midi_mode, plugins, instrument, level), "midi", file_bpm=tempo
@@ -45,6 +61,18 @@ def analyze(
     piece = options.score_from(score, part, from_bar, movement)
     job = Job(settings, piece, options.profile_from(profile), channel, from_bar, movement, a4 is not None)
     recordings = [recording for path in audio for recording in recordings_in(path)]
-    destinations = Destinations(events, csv, midi_file, musicxml, alignment, report, every_note)
+    options.require_staves(tablature, pdf, musicxml)
+    files = {"musicxml": musicxml, "abc": abc, "pdf": pdf, "midi_score": midi_score}
+    notation = Notation(
+        {kind: path for kind, path in files.items() if path},
+        None if meter is None else Metre.parse(meter),
+        None if key is None else parse_key(key),
+        tempo,
+        tablature,
+        options.one_of("paper", paper, "a4", "letter"),
+    )
+    if (meter or key) and (piece or not notation.files):
+        raise Error("--meter and --key help to write down playing with no --score. Use them with --musicxml FILE.")
+    destinations = Destinations(events, csv, midi_file, notation, alignment, report, every_note, voices)
     if not analyze_all(recordings, job, destinations, [*audio, score, profile, config]):
         raise Exit(1)

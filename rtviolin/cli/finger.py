@@ -18,6 +18,11 @@ def finger(
     score_file: Annotated[Path, Argument(metavar="SCORE", help="A MIDI or MusicXML score.")],
     csv_file: Annotated[str | None, Option("--csv", metavar="FILE|-", help="Write a row for each note.")] = None,
     musicxml: Annotated[Path | None, Option(metavar="FILE", help="Write a copy of the score with fingerings.")] = None,
+    pdf: options.PdfFile = None,
+    abc: options.AbcFile = None,
+    tablature: options.Tablature = False,
+    paper: options.Paper = None,
+    part_only: Annotated[bool, Option("--part-only", help="In --musicxml, leave out the other parts.")] = False,
     every_note: options.EveryNote = False,
     style: Annotated[str | None, Option(metavar="NAME", help="default, beginner or pedagogical.")] = None,
     objective: Annotated[
@@ -35,9 +40,11 @@ def finger(
     """Suggest fingerings for a score."""
     from rtviolin.api import plan_fingering
     from rtviolin.formats.files import as_text_cell, refuse_overwriting, text_file
-    from rtviolin.formats.marks import choose_marks, require_musicxml, save_marked
+    from rtviolin.formats.marks import save_marked
     from rtviolin.formats.scores import load_score
     from rtviolin.notices import notify
+    from rtviolin.report import exports
+    from rtviolin.writing.edition import edition_of
 
     style = options.one_of("style", style, "default", "beginner", "pedagogical")
     level = options.one_of("level", level, "auto", "first", "third", "advanced")
@@ -50,10 +57,10 @@ def finger(
         highest_position=highest_position,
         level=level,
     )
-    refuse_overwriting([score_file, config], [csv_file, musicxml])
+    paper = options.one_of("paper", paper, "a4", "letter")
+    options.require_staves(tablature, pdf, musicxml)
+    refuse_overwriting([score_file, config], [csv_file, musicxml, pdf, abc])
     score = load_score(score_file, part)
-    if musicxml:
-        require_musicxml(score)
     score.quarter_of_bar(None, movement)
     hands = {
         index: hand
@@ -61,12 +68,24 @@ def finger(
         if movement in (None, score.bar_at(score.notes[index].quarter).movement)
     }
     rows = [_row(score, score.notes[index], hand) for index, hand in hands.items()]
-    if musicxml:
-        save_marked(score, choose_marks(score, hands, settings.instrument, every_note), musicxml)
+    if musicxml or pdf or abc:
+        edition = edition_of(score, hands, settings.instrument, every_note)
+        if musicxml and (tablature or part_only):
+            exports.save_part(edition, musicxml, tablature)
+        elif musicxml:
+            save_marked(edition.score, edition.marks, musicxml)
+        if pdf:
+            exports.save_pdf(edition, pdf, tablature, paper)
+        if abc:
+            exports.save_abc(edition, abc)
     if csv_file:
+        table = [[*_COLUMNS], *([as_text_cell(cell) for cell in row] for row in rows)]
+        if settings.instrument.fretted:
+            frets = [settings.instrument.stop_of(score.notes[i].pitch, hand.string) for i, hand in hands.items()]
+            table = [[*row, fret] for row, fret in zip(table, ["fret", *frets], strict=True)]
         with text_file(csv_file) as file:
-            csv.writer(file).writerows([_COLUMNS, *([as_text_cell(cell) for cell in row] for row in rows)])
-    if not csv_file and not musicxml:
+            csv.writer(file).writerows(table)
+    if not (csv_file or musicxml or pdf or abc):
         _print_table(score, rows)
     if unplayable := [score.notes[index] for index, hand in hands.items() if hand.string is None]:
         first = score.bar_name(unplayable[0].quarter)

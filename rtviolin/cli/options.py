@@ -36,6 +36,10 @@ InstrumentName = Annotated[
 FromBar = Annotated[int | None, Option("--from-bar", metavar="N", help="Expect the player at this bar.")]
 Movement = Annotated[int | None, Option("--movement", metavar="N", help="Expect the player in this movement.")]
 Level = Annotated[str | None, Option("--level", metavar="LEVEL", help="auto, first, third or advanced fingerings.")]
+PdfFile = Annotated[Path | None, Option("--pdf", metavar="FILE", help="Write the part with its fingerings, to print.")]
+AbcFile = Annotated[Path | None, Option("--abc", metavar="FILE", help="Write the part with its fingerings as ABC.")]
+Paper = Annotated[str | None, Option("--paper", metavar="a4|letter", help="Of --pdf, if not your country's.")]
+Tablature = Annotated[bool, Option("--tablature", help="In --pdf and --musicxml, add a line for each string.")]
 NoDisplay = Annotated[bool, Option("--no-display", help="Stay in the terminal.")]
 EveryNote = Annotated[bool, Option("--every-note", help="In --musicxml, mark every note.")]
 
@@ -51,6 +55,11 @@ def one_of(kind: str, value: str | None, *names: str) -> str | None:
     if value is not None and value.lower() not in names:
         raise Error(f'There is no {kind} "{value}". Choose {", ".join(names[:-1])} or {names[-1]}.')
     return value and value.lower()
+
+
+def require_staves(tablature: bool, *files: Path | None) -> None:
+    if tablature and not any(files):
+        raise Error("--tablature adds a staff to a page. Add --pdf FILE or --musicxml FILE.")
 
 
 def settings_from(

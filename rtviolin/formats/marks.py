@@ -8,12 +8,11 @@ from pathlib import Path
 from lxml import etree
 
 from rtviolin.formats.files import PathLike, replacing
-from rtviolin.formats.xml_document import EXPORT_HINT, Element, numbered_notes, on_one_stem, parse
-from rtviolin_engine.errors import Error
+from rtviolin.formats.xml_document import Element, numbered_notes, on_one_stem, parse
 from rtviolin_engine.fingering.editing import Mark, choose_marks
 from rtviolin_engine.score import Score, ScoreNote
 
-__all__ = ["Mark", "choose_marks", "marked", "require_musicxml", "save_marked", "with_finger"]
+__all__ = ["Mark", "choose_marks", "marked", "save_document", "save_marked", "with_finger"]
 
 _AFTER_NOTATIONS = ("lyric", "play", "listen")
 _ASSUMED = {"font-style": "italic", "color": "#808080"}
@@ -21,17 +20,10 @@ _TOUCHED_THIRDS = (28, 31)  # the semitones above the stop that sound when the t
 _CONTAINER = '<container><rootfiles><rootfile full-path="score.musicxml"/></rootfiles></container>'
 
 
-def require_musicxml(score: Score | None) -> bytes:
-    if score is None:
-        raise Error("--musicxml writes fingerings into a score. Add --score FILE.")
-    if score.musicxml is None:
-        raise Error(f"--musicxml needs a MusicXML score, and this one is MIDI. {EXPORT_HINT}")
-    return score.musicxml
-
-
 def marked(score: Score, marks: Mapping[int, Mark]) -> Element:
     """Printed marks stay. A note that is played twice takes the mark of its first time."""
-    root = parse(require_musicxml(score))
+    assert score.musicxml is not None  # see writing.edition.with_notation
+    root = parse(score.musicxml)
     elements = numbered_notes(root, score.part_index)
     first_times = {note.source: index for index, note in reversed(list(enumerate(score.notes)))}
     for source, index in first_times.items():
@@ -87,7 +79,11 @@ def with_finger(score: Score, index: int, finger: int | None, string: int | None
 
 
 def save_marked(score: Score, marks: Mapping[int, Mark], path: PathLike) -> None:
-    xml = etree.tostring(marked(score, marks).getroottree(), encoding="UTF-8", xml_declaration=True)
+    save_document(marked(score, marks), path)
+
+
+def save_document(root: Element, path: PathLike) -> None:
+    xml = etree.tostring(root.getroottree(), encoding="UTF-8", xml_declaration=True)
     with replacing(path) as draft:
         if Path(path).suffix.lower() != ".mxl":
             draft.write_bytes(xml)

@@ -90,3 +90,12 @@ def on_one_stem(note: Element) -> list[Element]:
     earlier = note.itersiblings("note", preceding=True)
     first = next((each for each in chain([note], earlier) if each.find("chord") is None), note)
     return [first, *takewhile(lambda each: each.find("chord") is not None, first.itersiblings("note"))]
+
+
+def keep_only_part(root: Element, part_index: int) -> None:
+    """The layout goes too, as it was made for the whole score."""
+    ours = measures_by_part(root)[part_index][0]
+    others = [part for part in root.iter("part", "score-part") if part.get("id", "") != ours]
+    for element in [*others, *(root.iter("part-group", "print") if others else ())]:
+        if (parent := element.getparent()) is not None:
+            parent.remove(element)

@@ -3,6 +3,7 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
+from rtviolin.formats.takes import TakeFile
 from rtviolin_engine.events import Place
 from rtviolin_engine.judging.bars import Bars
 from rtviolin_engine.strings.profile import Profile
@@ -48,6 +49,11 @@ class SpeakerReopened:
 class TakeSaved:
     path: str
     is_wanted: bool  # the player pressed Stop, and waits to see it
+
+
+@dataclass(frozen=True)
+class TakeShown:
+    take: TakeFile | None  # under review
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from rtviolin.display.link import CANNOT_OPEN, WindowLink
-from rtviolin.messages.news import FingeredPiece, Heard, NewMarks, News, TakeReview
+from rtviolin.messages.news import FingeredPiece, Heard, NewMarks, News, TakeReview, WrittenTake
 from rtviolin.messages.preferences import Preferences
 from rtviolin.messages.requests import Request
 from rtviolin.messages.state import RunState
@@ -37,6 +37,7 @@ class Presenter:
         self.marker = Marker(piece.score, piece.settings.instrument, state.preferences.standard)
         self.looped_bars: Loop | None = None
         self.restarts = 0  # how often the marks were cleared
+        self.written = WrittenTake()
         self._ask = ask
         self._remember = remember
         self._board = Board()
@@ -54,7 +55,7 @@ class Presenter:
         self.window = WindowLink(self._ask, has_engine, engraves=len(self._deaths) < 2)
         marks = NewMarks(tuple(self._board.marks.values()), afresh=True)
         place = Heard((self.place,) if self.place else ())
-        for news in (self.state, self.piece, marks, place, self._review):
+        for news in (self.state, self.piece, marks, place, self._review, self.written):
             self.tell(news)
 
     def reopen_window(self, had_opened: bool) -> None:
@@ -96,7 +97,7 @@ class Presenter:
         self.piece = piece
         self.place = None
         self.marker = Marker(piece.score, piece.settings.instrument, self.preferences.standard)
-        self._review = TakeReview()
+        self._review, self.written = TakeReview(), WrittenTake()
         self.tell(piece)
         self.loop_bars(None)
 
@@ -109,6 +110,10 @@ class Presenter:
     def show_review(self, review: TakeReview) -> None:
         self._review = review
         self.tell(review)
+
+    def show_written(self, written: WrittenTake) -> None:
+        self.written = written
+        self.tell(written)
 
     def clear_marks(self) -> None:
         self.restarts += 1

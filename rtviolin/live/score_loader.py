@@ -61,22 +61,22 @@ class ScoreLoader:
         return self._helper
 
     def read(self, path: str, part: str) -> LoadedScore:
-        return self._call(LoadedScore.read, path, part) if path else LoadedScore()
+        return self.call(LoadedScore.read, path, part) if path else LoadedScore()
 
     def with_fingers(self, score: Score | None, fingers: dict[int, ChosenFinger], strings: int) -> Score | None:
-        return self._call(with_fingers, score, fingers, strings) if fingers else score
+        return self.call(with_fingers, score, fingers, strings) if fingers else score
 
     def close(self) -> None:
         self._keeper.close(patient=False)
 
-    def _call(self, function: Callable[..., Any], *arguments: object) -> Any:
+    def call(self, function: Callable[..., Any], *arguments: object) -> Any:
         connection = self.start().connection
         try:
             send_large(connection, (function, arguments))
             result, remarks = receive_large(connection)
         except (EOFError, OSError, TypeError):
             self._helper = None
-            raise Error("The reading of the score broke off. Open it again; if that recurs, export it anew.") from None
+            raise Error("The work on the score broke off. Try again; if that recurs, export it anew.") from None
         for remark in remarks:
             notify(remark)
         if isinstance(result, Error):

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+MOST_DOUBLINGS = 2
+
 
 @dataclass(frozen=True)
 class Corrections:

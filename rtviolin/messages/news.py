@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from rtviolin.messages.corrections import Corrections
 from rtviolin.messages.preferences import DeviceKind
 from rtviolin.messages.state import RunState
 from rtviolin_engine.events import Event
@@ -40,6 +41,18 @@ class NewMarks:
 class TakeReview:
     review: Review = field(default_factory=Review)
     progress: tuple[Progress, ...] = ()
+
+
+@dataclass(frozen=True)
+class WrittenTake:
+    """Free play as notation. With no score, there is none yet."""
+
+    score: Score | None = None
+    musicxml: str = ""  # to engrave
+    ids: tuple[int, ...] = ()  # for each of the score's notes, the played one
+    seconds: tuple[float, ...] = ()  # and when that began
+    metre: str = ""
+    corrections: Corrections = field(default_factory=Corrections)
 
 
 @dataclass(frozen=True)
@@ -88,6 +101,6 @@ class CheckProgress:
 
 Update = (
     RunState | Heard | NewMarks | Status | TakeReview | PlaybackPosition | MetronomeBeat | TunerReadings
-    | DeviceList | Notice | MidiSent | CheckProgress
+    | DeviceList | Notice | MidiSent | CheckProgress | WrittenTake
 )  # fmt: skip
 News = FingeredPiece | Update

@@ -1,8 +1,9 @@
 """What the window, OSC control and signals ask for. Each heading names its feature in live/features."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
+from rtviolin.messages.corrections import Corrections
 from rtviolin.messages.preferences import DeviceKind, Level, MidiMode, Strictness, View
 from rtviolin_engine.judging.bars import Bars
 
@@ -191,6 +192,36 @@ class OpenTake(Request):
 @dataclass(frozen=True)
 class SaveReview(Request):
     path: str
+
+
+# writing.py and lines.py
+
+
+@dataclass(frozen=True)
+class Correct(Request):
+    """The notation of the free play under review. `what` completes "Undo …"."""
+
+    corrections: Corrections
+    what: str
+
+
+@dataclass(frozen=True)
+class KeepAsPiece(Request):
+    path: str
+
+
+@dataclass(frozen=True)
+class Export(Request):
+    """The piece's part, or with no piece, the free play under review. The path's ending names the format."""
+
+    path: str
+    has_tablature: bool = False
+    is_of_take: bool = False  # the piece as the take under review played it
+
+
+@dataclass(frozen=True)
+class HearLine(Request):
+    line: Literal["", "upper", "lower"]
 
 
 # tuning.py

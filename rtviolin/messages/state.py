@@ -53,5 +53,6 @@ class RunState:
     is_recording: bool = False
     takes_folder: str = ""
     takes: tuple[tuple[str, str], ...] = ()  # the piece's, each with its path and a label; the newest first
+    line: str = ""  # "upper" or "lower", if only that line of the take is played
     take: str = ""  # the one under review
     playback: PlayTake = _NOT_PLAYING

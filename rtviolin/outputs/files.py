@@ -52,6 +52,7 @@ def note_row(note: PlayedNote, instrument: Instrument) -> list[object]:
     row += [match.verdict, match.index] if match else ["", ""]
     row += [int(note.is_heard(instrument)), int(note.is_slurred)]
     row += [note.place.movement, note.place.bar] if note.place else ["", ""]
+    row += [instrument.stop_of(on.pitch, hand.string)] * instrument.fretted
     return [as_text_cell(cell) for cell in row]
 
 
@@ -62,7 +63,7 @@ class CsvOutput(Output):
         super().__init__(target, config)
         self._file = open(target, "w", encoding="utf-8", newline="")  # noqa: SIM115
         self._writer, self._notes = csv.writer(self._file), NoteCollector()
-        self._writer.writerow([*FIRST_COLUMNS, *LATER_COLUMNS])
+        self._writer.writerow([*FIRST_COLUMNS, *LATER_COLUMNS, *["fret"] * config.instrument.fretted])
 
     def send(self, events: Sequence[Event]) -> None:
         self._writer.writerows(note_row(note, self.config.instrument) for note in self._notes.take(events))

@@ -9,6 +9,8 @@ from mido.midifiles.meta import encode_variable_int
 from rtviolin.outputs import Output
 from rtviolin.outputs.midi import MidiTranslator, Timed
 from rtviolin.settings import Config
+from rtviolin.writing.midi import track_name
+from rtviolin.writing.musicxml import program_of
 from rtviolin_engine.events import Event
 
 _TICKS_PER_QUARTER = 960
@@ -26,8 +28,11 @@ class MidiFileOutput(Output):
         self._file = open(target, "wb")  # noqa: SIM115
         self._file.write(struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, _TICKS_PER_QUARTER, b"MTrk", 0))
         self._track_start = self._file.tell()
-        self._write(0.0, mido.MetaMessage("track_name", name="Violin"))
+        self._write(0.0, mido.MetaMessage("track_name", name=track_name(config.instrument)))
         self._write(0.0, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(config.midi.file_bpm)))
+        # A program that the config sends comes later, and so wins.
+        for channel in sorted({message.channel for _, message in self._waiting}):
+            self._write(0.0, mido.Message("program_change", channel=channel, program=program_of(config.instrument)))
 
     def send(self, events: Sequence[Event]) -> None:
         self._waiting += self._translator.translate(events)

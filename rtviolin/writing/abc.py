@@ -37,7 +37,9 @@ def _key(key: Key) -> str:
 
 
 def _length(ticks: int) -> str:
-    return {"1": "", "1/2": "/"}.get(text := str(Fraction(ticks, EIGHTH)), text.removeprefix("1") if "1/" == text[:2] else text)
+    return {"1": "", "1/2": "/"}.get(
+        text := str(Fraction(ticks, EIGHTH)), text.removeprefix("1") if text[:2] == "1/" else text
+    )
 
 
 class _Writer:
@@ -62,7 +64,11 @@ class _Writer:
         slur, text = self._slurs.get(chord.tick), ""
         if symbol.is_struck:
             text += "(" * (slur == "start")
-            text += "{" + "/" * (len(chord.graces) == 1) + "".join(map(self._head, chord.graces)) + "}" if chord.graces else ""
+            text += (
+                "{" + "/" * (len(chord.graces) == 1) + "".join(map(self._head, chord.graces)) + "}"
+                if chord.graces
+                else ""
+            )
             text += self._signs(chord)
         text += "!///!" * (chord.technique == "tremolo") + "!fermata!" * (chord.has_fermata and not symbol.is_tied_on)
         heads = "".join(map(self._head, chord.heads))
@@ -86,4 +92,6 @@ class _Writer:
         sign, alteration = self._accidentals.needed(head.pitch, head.spelling), (head.spelling + 1) // 7
         if sign is not None or self._altered.get(letter, alteration) != alteration:
             sign = self._altered[letter] = alteration
-        return _SIGNS.get(sign, "") + (letter.lower() + "'" * (octave - 5) if octave > 4 else letter + "," * (4 - octave))
+        return _SIGNS.get(sign, "") + (
+            letter.lower() + "'" * (octave - 5) if octave > 4 else letter + "," * (4 - octave)
+        )

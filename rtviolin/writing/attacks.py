@@ -151,9 +151,9 @@ def stray_costs(attacks: Sequence[Attack]) -> Array:
     for index, (before, attack) in enumerate(zip(attacks, attacks[1:], strict=False), 1):
         if attack.top.velocity <= GROUPING.faintest_velocity:
             costs[index] /= 2
-        if attack.top.pitch == before.top.pitch and attack.is_slurred:
-            costs[index] = min(costs[index], GROUPING.repeat_cost)
-        elif attack.top.pitch < before.top.pitch and before.top.end > attack.end - GROUPING.together_seconds:
+        if (attack.top.pitch == before.top.pitch and attack.is_slurred) or (
+            attack.top.pitch < before.top.pitch and before.top.end > attack.end - GROUPING.together_seconds
+        ):
             costs[index] = min(costs[index], GROUPING.repeat_cost)
     return np.minimum(costs, GROUPING.most_stray_cost)
 

@@ -5,13 +5,12 @@ from dataclasses import asdict
 from pathlib import Path
 
 from rtviolin.formats.files import decode_text, read_bytes, replacing, require_version
-from rtviolin.messages.corrections import Corrections
+from rtviolin.messages.corrections import MOST_DOUBLINGS, Corrections
 from rtviolin.writing.metre import WHOLE
 from rtviolin_engine.errors import Error
 
 _VERSION = 1
 _FORMAT = "rtviolin corrections"
-MOST_DOUBLINGS = 2
 
 
 def corrections_path(take: Path) -> Path:
@@ -40,4 +39,6 @@ def read_corrections(take: Path) -> Corrections:
             raise ValueError(stored)
         return Corrections(str(stored["metre"]), str(stored["key"]), doublings, downbeat, pitches, lengths)
     except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
-        raise Error(f"{path}: these corrections are damaged. Move the file away to start from what was heard.") from None
+        raise Error(
+            f"{path}: these corrections are damaged. Move the file away to start from what was heard."
+        ) from None

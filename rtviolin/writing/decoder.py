@@ -85,7 +85,9 @@ def _search(
                     if cost - 3 > best + timing.beam_cost:
                         continue
                     room = best + timing.beam_cost - cost
-                    new[COST] = cost + _advance(old, values[choice] / QUARTER, onset, hold_costs[index], timing, room, new)
+                    new[COST] = cost + _advance(
+                        old, values[choice] / QUARTER, onset, hold_costs[index], timing, room, new
+                    )
                     new[PLACE], new[VALUE], new[LAST_ONSET] = landing, choice, onset
                 if new[COST] > best + timing.beam_cost:
                     continue
@@ -120,7 +122,9 @@ def _search(
 
 
 @kernel
-def _advance(old: Array, quarters: float, onset: float, hold_cost: float, timing: Timing, room: float, new: Array) -> float:
+def _advance(
+    old: Array, quarters: float, onset: float, hold_cost: float, timing: Timing, room: float, new: Array
+) -> float:
     """The cost of a note of this value that ends at `onset`, by the likeliest branch. It fills in `new`'s filter.
 
     Branches that cost more than `room` are not worked out.

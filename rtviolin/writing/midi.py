@@ -38,6 +38,10 @@ class _Clock(NamedTuple):
     seconds: Array
 
 
+def track_name(instrument: Instrument) -> str:
+    return instrument.name.capitalize().encode("latin-1", "replace").decode("latin-1")
+
+
 def to_midi(edition: Edition, played: Sequence[PlayedNote] = ()) -> bytes:
     """The notes as they are written. If they were played, the tempo map puts each beat where it was."""
     part, velocities = edition.part, {note.on.id: note.on.velocity for note in played}
@@ -48,7 +52,9 @@ def to_midi(edition: Edition, played: Sequence[PlayedNote] = ()) -> bytes:
             notes.append(_Note(start, start + _GRACE_TICKS, head.pitch, velocities.get(head.id, _VELOCITY)))
         notes += [_Note(chord.tick, chord.end, head.pitch, velocities.get(head.id, _VELOCITY)) for head in chord.heads]
     if edition.played:
-        return _file(part, notes, _clock(part, {chord.tick: chord.seconds for chord in part.chords}), edition.instrument)
+        return _file(
+            part, notes, _clock(part, {chord.tick: chord.seconds for chord in part.chords}), edition.instrument
+        )
     quarters = np.array([*(quarter for quarter, _ in edition.score.tempos), part.measures[-1].end / QUARTER + 1])
     clock = _Clock(np.unique(quarters) * QUARTER, edition.score.seconds_at(np.unique(quarters)))
     return _file(part, notes, clock, edition.instrument)
@@ -93,16 +99,17 @@ def _clock(part: Part, seconds: Mapping[int, float]) -> _Clock:
     origin = part.measures[0].origin
     first = origin + min(round((ticks[0] - origin - times[0] / pace) / pulse), (ticks[0] - origin) // pulse) * pulse
     pulses = [tick for each in part.measures for tick in range(each.origin, each.end, each.metre.pulse)]
-    points = np.unique([tick for tick in (ticks[0], *pulses, ticks[-1]) if first < tick and ticks[0] <= tick <= ticks[-1]])
+    points = np.unique(
+        [tick for tick in (ticks[0], *pulses, ticks[-1]) if first < tick and ticks[0] <= tick <= ticks[-1]]
+    )
     at_points, far = np.interp(points, ticks, times), 1e6
     return _Clock(np.r_[first, points, ticks[-1] + far], np.r_[0.0, at_points, times[-1] + far * pace])
 
 
 def _file(part: Part, notes: list[_Note], clock: _Clock, instrument: Instrument) -> bytes:
     start, end = int(clock.ticks[0]), max((note.end for note in notes), default=0)
-    name = instrument.name.capitalize().encode("latin-1", "replace").decode("latin-1")
     timed: list[tuple[float, mido.Message]] = [
-        (start, mido.MetaMessage("track_name", name=name)),
+        (start, mido.MetaMessage("track_name", name=track_name(instrument))),
         (start, mido.Message("program_change", program=program_of(instrument))),
         *_signatures([each for each in part.measures if each.end > start], start, end),
     ]
@@ -133,7 +140,10 @@ def _signatures(measures: list[Measure], start: int, end: float) -> Iterable[tup
     spans = [(start, lead % first.metre.bar, first), (start + lead % first.metre.bar, first.metre.bar, first)]
     spans = [span for span in spans if span[1] and span[0] < first.end]
     stated: tuple[Metre | None, int | None] = (None, None)
-    for tick, length, measure in [*spans, *((each.tick, each.length, each) for each in measures[1:] if each.tick < end)]:
+    for tick, length, measure in [
+        *spans,
+        *((each.tick, each.length, each) for each in measures[1:] if each.tick < end),
+    ]:
         unit = next((u for u in (2, 4, 8, 16, 32) if u >= measure.metre.unit and length * u % WHOLE == 0), 64)
         metre, key = Metre(min(max(length * unit // WHOLE, 1), 255), unit), measure.key
         if metre != stated[0]:

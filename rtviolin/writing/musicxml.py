@@ -136,7 +136,9 @@ class _Writer:
         self._count += 1
         ties = ["stop"] * (bool(head) and not symbol.is_struck) + ["start"] * symbol.is_tied_on
         notations = "".join(f'<tied type="{tie}"/>' for tie in ties) + (self._signs(symbol) if is_first else "")
-        in_triplet = "<time-modification><actual-notes>3</actual-notes><normal-notes>2</normal-notes></time-modification>"
+        in_triplet = (
+            "<time-modification><actual-notes>3</actual-notes><normal-notes>2</normal-notes></time-modification>"
+        )
         return (
             f"<note>{'<chord/>' * (not is_first)}{pitch}<duration>{symbol.length}</duration>"
             + "".join(f'<tie type="{tie}"/>' for tie in ties)

@@ -42,7 +42,9 @@ def find_rhythm(
     if beats_a_minute or reader.has_metronome:
         choices = [each for each in choices if each.scale == 1 and each.metre.beat == first_metre.beat]
     shortest = np.percentile(melody.lengths, 10)
-    metre, scale = choose_barring(melody, period, [c for c in choices if c.scale * shortest >= VALUES[0] or c.scale >= 1])
+    metre, scale = choose_barring(
+        melody, period, [c for c in choices if c.scale * shortest >= VALUES[0] or c.scale >= 1]
+    )
     accents = np.zeros((len(attacks), len(LEVELS)))
     on_bar = accent_cues(melody, metre.bar / scale) @ weights("accents")[0]
     on_pulse = accent_cues(melody, metre.pulse / scale) @ weights("accents")[1]
@@ -129,6 +131,8 @@ class _Reader:
 def _in_beats(onsets: Array, beats: Array, beat_seconds: float) -> Array:
     """Before and after the metronome, and where it paused, its beats go on."""
     far = 1e6
-    numbers = np.r_[0, np.cumsum(np.where(np.diff(beats) > 3 * beat_seconds, np.round(np.diff(beats) / beat_seconds), 1))]
+    numbers = np.r_[
+        0, np.cumsum(np.where(np.diff(beats) > 3 * beat_seconds, np.round(np.diff(beats) / beat_seconds), 1))
+    ]
     times = np.r_[beats[0] - far * beat_seconds, beats, beats[-1] + far * beat_seconds]
     return np.interp(onsets, times, np.r_[-far, numbers, numbers[-1] + far])

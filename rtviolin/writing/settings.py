@@ -8,8 +8,8 @@ class Timing(NamedTuple):
 
     jitter_seconds: float = 0.02  # of one note, with no effect on the next
     stretch: float = 0.06  # of a note's length; it delays all that follows
-    drift: float = 0.035  # of the tempo, in a second
-    stumble_cost: float = 4.0
+    drift: float = 0.025  # of the tempo, in a second
+    stumble_cost: float = 3.5
     stumble_spread: float = 0.3  # of the logarithm of a length that is far off
     hold_cost: float = 4.0  # a fermata or a stop
     breath_cost: float = 2.0  # the same, where a long note has a breath after it
@@ -40,7 +40,7 @@ class Grouping(NamedTuple):
 
 
 class Weighing(NamedTuple):
-    accents: float = 0.6  # the melody's evidence for bar lines, against the timing's
+    accents: float = 0.8  # the melody's evidence for bar lines, against the timing's
     own_rhythms: float = 6.0  # notes after which a piece's own rhythms count as much as the editions'
     triplet_cost: float = 0.15  # of each note, or any run of even notes would be read as triplets
     usual_quarter_seconds: float = 0.58

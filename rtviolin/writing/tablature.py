@@ -12,7 +12,16 @@ from rtviolin_engine.pitch import letter_name, spelling_near, staff_step
 
 _ID = "rtviolin-tablature"
 _LEFT_OUT = ("direction", "harmony", "print", "sound", "clef", "key", "staff-details", "lyric", "accidental", "stem")
-_LEFT_OUT_OF_NOTES = ("technical", "slur", "ornaments", "articulations", "fermata", "dynamics", "notehead", "instrument")
+_LEFT_OUT_OF_NOTES = (
+    "technical",
+    "slur",
+    "ornaments",
+    "articulations",
+    "fermata",
+    "dynamics",
+    "notehead",
+    "instrument",
+)
 
 
 def add_tablature(root: Element, edition: Edition, shows_fingers: bool) -> None:
@@ -39,16 +48,12 @@ def add_tablature(root: Element, edition: Edition, shows_fingers: bool) -> None:
             continue
         name, index = tuple(child.text for child in pitch), indices.get(source)
         if index is not None and (hand := edition.hands[index]).string:
-            stop = (notes[index].fingered_pitch or notes[index].pitch) - _open_pitch(instrument, hand.string)
+            stop = instrument.stop_of(notes[index].fingered_pitch or notes[index].pitch, hand.string) or 0
             latest[name] = (instrument.number_of(hand.string), stop, hand.finger)
         if name in latest and not (shows_fingers and element.find("tie[@type='stop']") is not None):
             _place(element, *latest[name], shows_fingers)
         else:
             _leave_out(element, pitch)
-
-
-def _open_pitch(instrument: Instrument, string: str) -> int:
-    return instrument.open_pitches[instrument.strings.index(string)]
 
 
 def _after_attributes(measure: Element) -> int:

@@ -12,7 +12,7 @@ from rtviolin_engine.score import Key
 
 KEYS = tuple(Key(0.0, sharps, minor) for sharps in range(-5, 7) for minor in (False, True))
 _MODE_FIFTHS = {"": 0, "maj": 0, "ion": 0, "m": -3, "min": -3, "aeo": -3, "dor": -2, "mix": -1, "lyd": 1, "phr": -4}
-_OPENING_NOTES = 16
+_OPENING_NOTES, _CLOSING_NOTES = 16, 3
 
 
 def parse_key(text: str) -> Key:
@@ -45,7 +45,10 @@ def key_cues(pitches: Array, lengths: Array) -> Array:
 
 
 def find_key(pitches: Array, lengths: Array) -> Key:
-    return KEYS[int((key_cues(pitches, lengths) @ weights("key")).argmax())]
+    """The editions have few minor pieces, so they choose the signature, and a close on a tonic chooses the mode."""
+    key = KEYS[int((key_cues(pitches, lengths) @ weights("key")).argmax())]
+    close = pitches[-_CLOSING_NOTES:][lengths[-_CLOSING_NOTES:].argmax()] % 12
+    return next((each for each in KEYS if each.sharps == key.sharps and each.tonic == close), key)
 
 
 def spell(pitches: Sequence[int], key: Key) -> list[int]:

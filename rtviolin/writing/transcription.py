@@ -14,7 +14,7 @@ from rtviolin.writing.tonality import find_key, parse_key, spell
 from rtviolin_engine.errors import Error
 from rtviolin_engine.score import Key
 
-NOTHING_HEARD = "no notes were heard, so there is nothing to write down. Check that it is a recording of the instrument."
+NOTHING_HEARD = "no notes were heard, so there is nothing to write down. Check the recording."
 _FERMATA_STRETCH = 1.6
 _SHORTEST_REST_SECONDS = 0.3
 _MOST_GRACES = 3
@@ -32,7 +32,10 @@ class Draft:
 
 
 def draft_of(
-    sounds: Iterable[Sound], metre: Metre | None = None, beats_a_minute: float | None = None, beats: Sequence[float] = ()
+    sounds: Iterable[Sound],
+    metre: Metre | None = None,
+    beats_a_minute: float | None = None,
+    beats: Sequence[float] = (),
 ) -> Draft:
     if not (attacks := attacks_of(sounds)):
         raise Error(NOTHING_HEARD)
@@ -43,7 +46,7 @@ def draft_of(
 def _chords(rhythm: Rhythm) -> list[Chord]:
     chords, techniques, bow_began = list[Chord](), _techniques(rhythm.attacks), 0.0
     for index, attack in enumerate(rhythm.attacks):
-        tick, tick_seconds = int(rhythm.ticks[index]), rhythm.periods[index] / QUARTER
+        tick, tick_seconds = int(rhythm.ticks[index]), float(rhythm.periods[index]) / QUARTER
         length = _length(rhythm, index)
         is_slurred = (
             attack.is_slurred
@@ -62,7 +65,7 @@ def _chords(rhythm: Rhythm) -> list[Chord]:
                 tuple(Head(sound.id, sound.pitch) for sound in attack.graces[-_MOST_GRACES:]),
                 is_slurred,
                 attack.has_trill,
-                length >= QUARTER and attack.end - attack.start > _FERMATA_STRETCH * length * tick_seconds,
+                length >= QUARTER and float(attack.end - attack.start) > _FERMATA_STRETCH * length * tick_seconds,
                 techniques[index],
                 min(sound.start for sound in attack.sounds),
             )
@@ -73,7 +76,7 @@ def _chords(rhythm: Rhythm) -> list[Chord]:
 def _length(rhythm: Rhythm, index: int) -> int:
     """Up to the next note, unless a silence is long enough to be meant. A rest then begins on a pulse."""
     attack, tick, pulse = rhythm.attacks[index], int(rhythm.ticks[index]), rhythm.metre.pulse
-    tick_seconds = rhythm.periods[index] / QUARTER
+    tick_seconds = float(rhythm.periods[index]) / QUARTER
     sounded = (attack.end - attack.start) / tick_seconds
     if index + 1 == len(rhythm.attacks):
         to_bar_line = rhythm.metre.bar - tick % rhythm.metre.bar

@@ -11,6 +11,7 @@ NOTE_ID = "rtviolin-{}"
 TIED_ID = NOTE_ID + "-tied-{}"  # a head that only lengthens a note: that note's source, and its own
 SVG = "{http://www.w3.org/2000/svg}"
 FINGER_COLOUR = "#0061a8"
+_ASSUMED_COLOUR = "#808080"
 _PAGE_WIDTH = 2000
 _GLYPH_AS_TEXT = 0.56  # the music font needs a far larger size than the words that stand beside it
 _CLEAR_OF_STEM = 60  # bold figures are wider than those that the engraver left room for
@@ -26,11 +27,12 @@ _MUSIC_GLYPHS = re.compile("[\ue000-\uf8ff]")
 class Notation:
     """Notes are found by ids of the form NOTE_ID. `lines` is 0 if the engraver cannot read the score."""
 
-    def __init__(self, musicxml: str, zoom: float = 1.0) -> None:
+    def __init__(self, musicxml: str, zoom: float = 1.0, on_paper: bool = False) -> None:
         verovio.enableLog(verovio.LOG_OFF)
         use_reachable_fonts()
         self._toolkit, self.zoom = verovio.toolkit(), zoom
         self._toolkit.setOptions(_OPTIONS | {"pageWidth": round(_PAGE_WIDTH / zoom)})
+        self._finger_colour = "black" if on_paper else FINGER_COLOUR
         self.lines: int = self._toolkit.getPageCount() if self._toolkit.loadData(musicxml) else 0
 
     def set_zoom(self, zoom: float) -> None:
@@ -71,8 +73,9 @@ class Notation:
             elif "placeholder" in group.get("class", ""):  # dots that only the style sheet hides
                 group.clear()
             elif group.get("class") == "fing":
-                group.set("fill", FINGER_COLOUR)
-                group.set("font-weight", "bold")
+                is_assumed = group.get("color", group.get("fill")) == _ASSUMED_COLOUR
+                group.set("fill", _ASSUMED_COLOUR if is_assumed else self._finger_colour)
+                group.set(*(("font-style", "italic") if is_assumed else ("font-weight", "bold")))
                 group.set("transform", f"translate({-_CLEAR_OF_STEM} 0)")
         return root
 

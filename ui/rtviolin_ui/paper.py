@@ -69,6 +69,8 @@ def _write(painter: QPainter, box: QRectF, text: str) -> None:
     font.setStyleHint(QFont.StyleHint.Serif)
     font.setPixelSize(round(0.6 * box.height()))
     painter.setFont(font)
-    font.setPixelSize(max(1, int(font.pixelSize() * min(1, box.width() / (painter.fontMetrics().horizontalAdvance(text) + 1)))))
+    font.setPixelSize(
+        max(1, int(font.pixelSize() * min(1, box.width() / (painter.fontMetrics().horizontalAdvance(text) + 1))))
+    )
     painter.setFont(font)
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

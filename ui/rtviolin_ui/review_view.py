@@ -3,12 +3,13 @@
 from bisect import bisect_right
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QMouseEvent
 from PySide6.QtWidgets import QFileDialog, QFrame, QListWidget, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from rtviolin.messages.requests import LoopBars, OpenTake, PlayTake, SaveReview
+from rtviolin.messages.requests import HearLine, LoopBars, OpenTake, PlayTake, SaveReview
 from rtviolin_engine.judging.advice import MOST_ADVICE, Advice, printed
 from rtviolin_engine.judging.marks import Board, Mark
 from rtviolin_engine.judging.review import by_note
@@ -20,8 +21,10 @@ from rtviolin_ui.play_view import ask_to_zoom
 from rtviolin_ui.review_charts import Days, Timeline
 from rtviolin_ui.score_views import ScoreView, Shown, view_of
 from rtviolin_ui.state import State
+from rtviolin_ui.written_view import WrittenView, menu_button
 
 _LEAD_SECONDS = 0.05  # so that the note's attack is heard
+_LINES: dict[Literal["", "upper", "lower"], str] = {"": "Both lines", "upper": "Upper line", "lower": "Lower line"}
 
 
 class Card(QFrame):
@@ -59,7 +62,11 @@ class ReviewView(QWidget):
         self._marks, self._board, self._passed = list[Mark](), Board(), 0
         self.cards, self.timeline = [Card(ask) for _ in range(MOST_ADVICE)], Timeline(state)
         self.timeline.clicked.connect(self._play_from)
-        self._paper, self._summary, self._folder = Slot(self.timeline), label(style="advice"), label(style="aside")
+        self.written = WrittenView(state, ask, self.timeline, self._play_from)
+        self._line, lines = menu_button(_LINES[""])
+        for line, text in _LINES.items():
+            lines.addAction(text, partial(ask, HearLine(line)))
+        self._paper, self._summary, self._folder = Slot(self.written), label(style="advice"), label(style="aside")
         self.takes, self._table = QListWidget(), QTreeWidget()
         self._table.setRootIsDecorated(False)
         self.takes.itemClicked.connect(lambda item: ask(OpenTake(self._listed[self.takes.row(item)][0])))
@@ -70,6 +77,7 @@ class ReviewView(QWidget):
         for widget in (self.takes, self._table):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         transport = stack((self._play, 1), (self._slow, 1), across=True, margin=2)
+        transport = stack((transport, 0), (self._line, 0), margin=2)
         side = stack((self.takes, 24), (transport, 0), (Days(state), 32), (self._table, 34), (self._save, 0), margin=6)
         side.setObjectName("panel")
         legend = label(f"Click a note to hear it.   {theme.LEGEND}", "aside")
@@ -97,6 +105,8 @@ class ReviewView(QWidget):
             self.takes.addItems([name for _, name in run.takes])
         self.takes.setCurrentRow(next((row for row, (path, _) in enumerate(run.takes) if path == run.take), -1))
         self._play.setText("▶ Listen" if run.playback.start_seconds is None else "❚❚ Pause")
+        self._line.setText(next(text for line, text in _LINES.items() if line == run.line))
+        self._line.setEnabled(bool(run.take))
         self._slow.setChecked(run.playback.speed < 1)
         self._folder.setText(f"Your takes stay on this computer, in {run.takes_folder}")
         for widget in (self._play, self._slow, self._save):
@@ -110,6 +120,7 @@ class ReviewView(QWidget):
         for number, card in enumerate(self.cards):
             card.show_advice(review.advice[number] if number < len(review.advice) else None, otherwise * (not number))
         self._summary.setText(review.summary * bool(self._state.run.take))
+        self.written.show_marks()
         self._table.clear()
         for name, cents, times, off in by_note(review.marks):
             self._table.addTopLevelItem(QTreeWidgetItem([printed(name), f"{cents:+d}", str(times), str(off)]))

@@ -104,10 +104,13 @@ class ScoreView(Painted):
         if (loop := self._selected or self._shown_now().loop) and bar in loop:
             painter.fillRect(box, faded(theme.LOOPED, 0.2))
 
+    def _planned_string(self, mark: Mark) -> str | None:
+        return self.state.piece.hands[mark.index or 0].string
+
     def _sign(self, painter: QPainter, mark: Mark, centre: QPointF, size: float) -> None:
         """Under the note: what was wrong, and the string, if one was heard that is not the plan's."""
         sign, colour = theme.SIGNS.get(mark.verdict, ("", ""))
-        planned = self.state.piece.hands[mark.index or 0].string
+        planned = self._planned_string(mark)
         if sign:
             self.write(painter, around(centre, 2 * size, size), sign, colour)
         elif mark.is_heard and mark.string != planned and colour:

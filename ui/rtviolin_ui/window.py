@@ -16,6 +16,7 @@ from rtviolin_engine.status import Status
 from rtviolin_ui.calibration_view import CalibrationView
 from rtviolin_ui.check_panel import CheckPanel
 from rtviolin_ui.engraving import Engraving
+from rtviolin_ui.export_actions import ExportActions
 from rtviolin_ui.fingerboard import Fingerboard
 from rtviolin_ui.menus import Ask, plain
 from rtviolin_ui.midi_panel import MidiPanel
@@ -46,6 +47,7 @@ class MainWindow(QMainWindow):
         self._build(has_engine)
         self._add_panels(has_engine)
         self._add_keys(has_engine)
+        self.exports = ExportActions(self, self.toolbar.piece, self.state, ask)
         self.setWindowTitle("rtviolin")
         self.resize(1280, 720)
         self._show_state(self.state.run)
@@ -65,6 +67,10 @@ class MainWindow(QMainWindow):
             case news.TakeReview():
                 self.state.reviewed = item
                 self.review.show_review()
+            case news.WrittenTake():
+                self.review.written.show_written(item)
+                if not self.state.piece.score:
+                    self.exports.show_page(item.musicxml, item.score.title if item.score else "")
             case news.PlaybackPosition(seconds):
                 self.state.playing_seconds = seconds
             case news.MetronomeBeat():
@@ -86,6 +92,8 @@ class MainWindow(QMainWindow):
         self.state.start_over(piece)
         self.state.board.clear()
         self.take(news.TakeReview())
+        self.take(news.WrittenTake())
+        self.exports.show_page(musicxml, piece.score.title if piece.score else "")
         self.setWindowTitle(f"{piece.score.title} – rtviolin" if piece.score else "rtviolin")
         self.toolbar.piece.show_score(piece.score)
         self.toolbar.show_instrument(piece.settings.instrument)

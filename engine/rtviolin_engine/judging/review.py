@@ -24,10 +24,13 @@ _NOTES_TO_FIND_A = 40
 class Review:
     marks: tuple[Mark, ...] = ()  # in the order of playing
     advice: tuple[Advice, ...] = ()
+    has_score: bool = True
 
     @property
     def summary(self) -> str:
         right, judged = tally(self.marks)
+        if judged and not self.has_score:  # nothing says which notes were meant
+            return f"{judged - right or 'No'} note{'s were' if judged - right != 1 else ' was'} out of tune."
         return f"{right} of {judged} notes were right." if judged else "No notes were heard."
 
     @property
@@ -57,7 +60,7 @@ def review(
         {mark.id: mark for note in _from_the_players_a(list(notes)) for mark in marker.take_note(note)}.values(),
         key=lambda m: m.id,
     )
-    return Review(tuple(marks), tuple(advise(marks, score, instrument, standard)))
+    return Review(tuple(marks), tuple(advise(marks, score, instrument, standard)), score is not None)
 
 
 def _from_the_players_a(notes: list[PlayedNote]) -> list[PlayedNote]:

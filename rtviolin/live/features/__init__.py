@@ -7,6 +7,7 @@ from rtviolin.live.features.computer import Computer
 from rtviolin.live.features.drone import Drone
 from rtviolin.live.features.fingers import Fingers
 from rtviolin.live.features.garbage import GarbageCollection
+from rtviolin.live.features.lines import Lines
 from rtviolin.live.features.loudspeaker import Loudspeaker
 from rtviolin.live.features.metronome import Metronome
 from rtviolin.live.features.midi import Midi
@@ -22,6 +23,7 @@ from rtviolin.live.features.tuning import TuningAid
 from rtviolin.live.features.undo import UndoHistory
 from rtviolin.live.features.view import ViewSettings
 from rtviolin.live.features.violins import Violins
+from rtviolin.live.features.writing import Writing
 from rtviolin.live.opening import LiveOptions
 from rtviolin.live.osc_control import ControlListener
 from rtviolin.live.run import Run
@@ -35,6 +37,7 @@ def all_features(
     loudspeaker = Loudspeaker(run)
     recording = TakeRecording(run, options.record, problems)
     reviewing = Reviewing(run, recording, problems)
+    lines = Lines(run, writing := Writing(run))
     return [
         ViewSettings(run.presenter, problems),
         Monitoring(run, control),
@@ -46,13 +49,15 @@ def all_features(
         violins,
         Calibration(run),
         loudspeaker,
-        Playback(run, loudspeaker, reviewing),
+        Playback(run, loudspeaker, lines, reviewing),
         Drone(run, loudspeaker),
         Metronome(run, loudspeaker),
         SetupCheck(run, loudspeaker),
         TuningAid(run),
         recording,
         reviewing,
+        writing,
+        lines,
         OpenPiece(run),
         Fingers(run),
         Navigation(run, options.from_bar, options.movement, control),

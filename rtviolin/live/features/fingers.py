@@ -47,8 +47,8 @@ class Fingers(RunFeature):
 
 def _save_fingering(setup: EngineSetup, path: str) -> None:
     piece, original = setup.piece, setup.loaded.file
-    if not (piece.score and piece.score.musicxml):
-        raise Error("Fingerings are saved into notation, and a MIDI file has none. Open the piece as MusicXML.")
+    if not piece.score:
+        raise Error("Fingerings are saved into a piece, and none is open. Open one first.")
     refuse_overwriting([original.path if original else None], [path])
     marks = choose_marks(piece.score, dict(enumerate(piece.hands)), piece.settings.instrument, every_note=False)
     save_marked(piece.score, marks, path)

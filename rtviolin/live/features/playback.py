@@ -8,21 +8,25 @@ from rtviolin.devices.sounds import Replay
 from rtviolin.live.announcements import EngineChanged, SoundsStopped
 from rtviolin.live.commands import EndNotes, SetDeaf
 from rtviolin.live.controller import handles
+from rtviolin.live.features.lines import Lines
 from rtviolin.live.features.loudspeaker import Loudspeaker
 from rtviolin.live.features.reviewing import Reviewing
 from rtviolin.live.run import Run, RunFeature
 from rtviolin.messages.news import PlaybackPosition
-from rtviolin.messages.requests import LoopBars, OpenTake, PlayTake, Record, SetDrone, SetMetronome, ShowView
+from rtviolin.messages.requests import HearLine, LoopBars, OpenTake, PlayTake, Record, SetDrone, SetMetronome, ShowView
 
 _RINGING_SECONDS = 0.8  # the loudspeaker's buffer and the room go on after a take is stopped
 _POSITION_SECONDS = 0.02
-_TurningAway = ShowView | LoopBars | SetDrone | SetMetronome | Record | OpenTake | EngineChanged | SoundsStopped
+_TurningAway = (
+    ShowView | LoopBars | SetDrone | SetMetronome | Record | OpenTake | HearLine | EngineChanged | SoundsStopped
+)
 
 
 class Playback(RunFeature):
-    def __init__(self, run: Run, loudspeaker: Loudspeaker, reviewing: Reviewing) -> None:
+    def __init__(self, run: Run, loudspeaker: Loudspeaker, lines: Lines, reviewing: Reviewing) -> None:
         super().__init__(run)
         self._loudspeaker = loudspeaker
+        self._lines = lines
         self._reviewing = reviewing
         self._serials = count()
         self._is_deaf = False
@@ -38,7 +42,9 @@ class Playback(RunFeature):
         if request.start_seconds is not None:
             self._loudspeaker.stop_all()
             self.run.loop.send(EndNotes())
-            replay = Replay(str(take.audio), request.start_seconds, request.speed, next(self._serials))
+            replay = Replay(
+                str(self._lines.sound_of(take) or take.audio), request.start_seconds, request.speed, next(self._serials)
+            )
         self.presenter.show(playback=request)
         self._loudspeaker.play(replay=replay)
 

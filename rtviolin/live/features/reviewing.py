@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from rtviolin.formats.takes import TakeFile
-from rtviolin.live.announcements import EngineChanged, TakeSaved
+from rtviolin.live.announcements import EngineChanged, TakeSaved, TakeShown
 from rtviolin.live.background import in_background
 from rtviolin.live.controller import handles
 from rtviolin.live.features.recording import TakeRecording
@@ -74,6 +74,7 @@ class Reviewing(RunFeature):
         labels = tuple((str(take.path), _label(take.started)) for take in reversed(takes.takes))
         self.presenter.show(takes=labels, take=str(takes.open_take.path) if takes.open_take else "")
         self.presenter.show_review(TakeReview(takes.review, takes.progress))
+        self.run.controller.announce(TakeShown(takes.open_take))
         for message in set(takes.unreadable) - self._told_of:
             self._told_of.add(message)
             self._problems.warn(message)
