@@ -99,7 +99,7 @@ def speed(corpus, duo, cache):
         tracemalloc.stop()
         print(
             f"{seconds * times / 60:.0f} minutes, {len(long)} notes: written as MusicXML in {writing:.1f} s, which is "
-            f"{100 * writing / (hearing * times):.0f} % of the hearing's time, with {megabytes:.0f} MB of Python's memory."
+            f"{100 * writing / (hearing * times):.0f} % of the hearing's time, with {megabytes:.0f} MB at most."
         )
 
 

@@ -121,7 +121,7 @@ def fit_barring(excerpts, accents, random):
 
 
 def rebarred(excerpt):
-    """The editions are mostly studies with long bars of 4/4. These are the same sounds as dances and tunes have them."""
+    """The editions are mostly studies with long bars of 4/4. These bar the same sounds as dances do."""
     metre, ticks = excerpt.metre, excerpt.ticks
     is_in_triplets = np.mean(ticks % (QUARTER // 3) == 0) > 0.97 and np.mean(ticks % QUARTER > 0) > 0.4
     if is_in_triplets and metre.unit == 4:

@@ -79,7 +79,7 @@ def finger(
         if abc:
             exports.save_abc(edition, abc)
     if csv_file:
-        table = [[*_COLUMNS], *([as_text_cell(cell) for cell in row] for row in rows)]
+        table: list[list[object]] = [[*_COLUMNS], *([as_text_cell(cell) for cell in row] for row in rows)]
         if settings.instrument.fretted:
             frets = [settings.instrument.stop_of(score.notes[i].pitch, hand.string) for i, hand in hands.items()]
             table = [[*row, fret] for row, fret in zip(table, ["fret", *frets], strict=True)]

@@ -9,13 +9,14 @@ from lxml import etree
 
 from rtviolin.formats.files import PathLike, replacing
 from rtviolin.formats.xml_document import Element, numbered_notes, on_one_stem, parse
+from rtviolin.messages.engraving import ASSUMED_COLOUR
 from rtviolin_engine.fingering.editing import Mark, choose_marks
 from rtviolin_engine.score import Score, ScoreNote
 
 __all__ = ["Mark", "choose_marks", "marked", "save_document", "save_marked", "with_finger"]
 
 _AFTER_NOTATIONS = ("lyric", "play", "listen")
-_ASSUMED = {"font-style": "italic", "color": "#808080"}
+_ASSUMED = {"font-style": "italic", "color": ASSUMED_COLOUR}
 _TOUCHED_THIRDS = (28, 31)  # the semitones above the stop that sound when the third finger touches
 _CONTAINER = '<container><rootfiles><rootfile full-path="score.musicxml"/></rootfiles></container>'
 

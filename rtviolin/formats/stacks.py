@@ -5,9 +5,9 @@ from collections import defaultdict
 from lxml import etree
 
 from rtviolin.formats.xml_document import Element, numbered_notes, on_one_stem
+from rtviolin.messages.engraving import ASSUMED_COLOUR, ASSUMED_SIGN
 from rtviolin_engine.score import Score, ScoreNote
 
-_STYLE = ("color", "font-style")  # which tell an assumed finger from a heard one
 _NUMERALS = dict(zip("12345678", ("I", "II", "III", "IV", "V", "VI", "VII", "VIII"), strict=True))
 
 
@@ -26,7 +26,7 @@ def stack_marks(root: Element, score: Score) -> None:
             continue
         heads.sort(key=lambda head: (_height(head), -int(_finger(head) or 0), head.findtext("stem") == "up"))
         fingers = dict.fromkeys((_height(head), m.text) for head in heads for m in head.iter("fingering"))
-        style = {key: value for _, mark in marks for key in _STYLE if (value := mark.get(key))}
+        sign = ASSUMED_SIGN * all(mark.get("color") == ASSUMED_COLOUR for _, mark in marks)
         strings = [mark.text or "" for head in heads for mark in head.iter("string")]
         for _, mark in marks:
             if (parent := mark.getparent()) is not None:
@@ -35,10 +35,10 @@ def stack_marks(root: Element, score: Score) -> None:
         # Verovio lifts a number only over what lies under it, and a stem lies just beside. A wider one clears it.
         space = "\u00a0" * (top.findtext("stem") != "down" and top.find("beam") is None)
         for _, text in fingers:
-            _add(top, f"{space}{text}{space}", "above", style)
+            _add(top, f"{sign}{space}{text}{space}", "above")
         for text in strings[-1:]:
             low = min(heads, key=lambda head: _height(head) - 7 * (head.findtext("stem") == "down"))
-            _add(low, _NUMERALS.get(text.strip(), text), "below", style)
+            _add(low, sign + _NUMERALS.get(text.strip(), text), "below")
 
 
 def _height(note: Element) -> int:
@@ -51,9 +51,9 @@ def _finger(note: Element) -> str:
     return text if text.isdecimal() else ""
 
 
-def _add(note: Element, text: str, placement: str, style: dict[str, str]) -> None:
+def _add(note: Element, text: str, placement: str) -> None:
     """Verovio reads only a note's first <notations>."""
     notations = note.find("notations")
     if notations is None:
         notations = etree.SubElement(note, "notations")
-    etree.SubElement(etree.SubElement(notations, "technical"), "fingering", style, placement=placement).text = text
+    etree.SubElement(etree.SubElement(notations, "technical"), "fingering", placement=placement).text = text

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -148,7 +149,7 @@ def stray_costs(attacks: Sequence[Attack]) -> Array:
     gaps = np.diff(starts, prepend=-np.inf, append=np.inf)
     lasting = np.minimum([attack.end - attack.start for attack in attacks], gaps[1:])
     costs = GROUPING.stray_cost + GROUPING.stray_cost_a_second * np.minimum(gaps[:-1], (lasting + gaps[1:]) / 2)
-    for index, (before, attack) in enumerate(zip(attacks, attacks[1:], strict=False), 1):
+    for index, (before, attack) in enumerate(pairwise(attacks), 1):
         if attack.top.velocity <= GROUPING.faintest_velocity:
             costs[index] /= 2
         if (attack.top.pitch == before.top.pitch and attack.is_slurred) or (
@@ -168,7 +169,7 @@ def breaths(attacks: Sequence[Attack]) -> Array:
 def absorb(attacks: Sequence[Attack], is_timed: Sequence[bool]) -> list[Attack]:
     """The timed attacks, each with the nearest of the others as its grace notes or further heads."""
     timed = np.flatnonzero(is_timed)
-    groups: dict[int, list[Attack]] = {index: [] for index in timed}
+    groups: dict[int, list[Attack]] = {int(index): [] for index in timed}
     for index, attack in enumerate(attacks):
         after = int(np.searchsorted(timed, index))
         near = timed[max(after - 1, 0) : after + 1]

@@ -21,6 +21,7 @@ _FINE = 10  # the file's ticks in one of ours
 _VELOCITY = 80
 _GRACE_TICKS = 4
 _SLOWEST_MICROSECONDS = 2**24 - 1
+_FASTEST_TICK_SECONDS = 0.002
 _SAME_NOTE_SECONDS = 0.15
 
 
@@ -86,14 +87,14 @@ def aligned_midi(edition: Edition, played: Sequence[PlayedNote], times: Sequence
             others.append(note)
     clock = _clock(part, seconds or {part.measures[0].tick: 0.0})
     spans = np.interp([(note.on.time, note.on.time + note.seconds) for note in others], clock.seconds, clock.ticks)
-    notes = [_Note(*span, note.on.pitch, note.on.velocity) for note, span in zip(others, spans, strict=True)]
+    notes = [_Note(span[0], span[1], note.on.pitch, note.on.velocity) for note, span in zip(others, spans, strict=True)]
     return _file(part, [*confirmed.values(), *notes], clock, edition.instrument)
 
 
 def _clock(part: Part, seconds: Mapping[int, float]) -> _Clock:
     """A point on each pulse. It begins at the recording's start, or within half a pulse of it."""
     ticks, times = np.array(sorted(seconds.items())).T
-    times = np.maximum.accumulate(times) + 1e-4 * (ticks - ticks[0])
+    times = np.maximum.accumulate(times - _FASTEST_TICK_SECONDS * ticks) + _FASTEST_TICK_SECONDS * ticks
     pulse = part.measures[0].metre.pulse
     pace = (times[-1] - times[0]) / (ticks[-1] - ticks[0]) if len(ticks) > 1 else 60 / part.quarters_a_minute / QUARTER
     origin = part.measures[0].origin

@@ -29,7 +29,7 @@ def terms(metre: Metre) -> tuple[Array, Array]:
     levels = levels[np.arange(metre.bar + VALUES[-1] + 1) % metre.bar]
     ticks = np.arange(0, metre.bar, GRID)
     crossed = np.array([[levels[tick + 1 : tick + length].min() for length in VALUES] for tick in ticks])[:, None]
-    start, before, value = np.ix_(ticks, range(_COUNT), range(_COUNT))
+    start, before, value = np.ix_(ticks, np.arange(_COUNT), np.arange(_COUNT))
     end, kind = start + VALUES[value], int(metre.is_compound)
     places = (
         (kind, before, value),
@@ -55,7 +55,10 @@ def costs_from(rhythm_weights: Array, indices: Array, is_writable: Array) -> Arr
 @cache
 def value_costs(metre: Metre) -> Array:
     """By place (in steps of GRID), value before and value."""
-    return costs_from(weights("rhythm").astype(float), *terms(metre)) + WEIGHING.triplet_cost * (VALUES % 3 > 0)
+    costs = costs_from(weights("rhythm").astype(float), *terms(metre))
+    afresh = costs[:, [nearest_values(np.array(QUARTER))]]  # any figure may follow any other, as it may a quarter note
+    costs = -np.logaddexp(np.log1p(-WEIGHING.fresh_share) - costs, np.log(WEIGHING.fresh_share) - afresh)
+    return costs + WEIGHING.triplet_cost * (VALUES % 3 > 0) + WEIGHING.swing_cost * (2 * QUARTER // 3 == VALUES)
 
 
 def nearest_values(lengths: Array) -> Array:

@@ -17,6 +17,7 @@ from rtviolin_engine.kernels import Array
 
 _FIRST_METRES = (Metre(2, 4), Metre(6, 8))
 _PICKUP_COSTS = (0.0, 2.5, 2.0, 2.5, 4.0)  # by the level at which the first note stands
+_OPENING_REST_COST = 2.5
 _METRONOME = TIMING._replace(drift=0.0, stretch=0.0, jitter_seconds=0.035, leash=0.0)
 _SHARE_WITH_METRONOME = 0.8
 _GIVEN_TEMPO_SPREAD = 0.08
@@ -121,7 +122,9 @@ class _Reader:
     ) -> Array:
         row, level = np.zeros(decoder.COLUMNS), metre.level(place)
         first_seconds = np.diff(self._onsets[:2]).sum()
-        row[decoder.COST] = cost + _PICKUP_COSTS[level] - accents[0, level]
+        row[decoder.COST] = (
+            cost + _PICKUP_COSTS[level] + _OPENING_REST_COST * (0 < 2 * place < metre.bar) - accents[0, level]
+        )
         row[decoder.PLACE], row[decoder.VALUE] = place // GRID, nearest_values(first_seconds / period * QUARTER)
         row[decoder.TIME], row[decoder.LAST_ONSET], row[decoder.PERIOD] = time, self._onsets[0], period
         row[decoder.TIME_VAR], row[decoder.PERIOD_VAR] = bool(doubt) * TIMING.jitter_seconds**2, (doubt * period) ** 2

@@ -43,6 +43,8 @@ class Weighing(NamedTuple):
     accents: float = 0.8  # the melody's evidence for bar lines, against the timing's
     own_rhythms: float = 6.0  # notes after which a piece's own rhythms count as much as the editions'
     triplet_cost: float = 0.15  # of each note, or any run of even notes would be read as triplets
+    fresh_share: float = 0.05  # of the values, which take no notice of the one before
+    swing_cost: float = 1.5  # of a triplet's quarter note; a dotted eighth sounds much the same, and is plainer
     usual_quarter_seconds: float = 0.58
     tempo_spread: float = 0.35
 

@@ -43,7 +43,7 @@ def add_tablature(root: Element, edition: Edition, shows_fingers: bool) -> None:
     indices = {notes[index].source: index for index in sorted(edition.hands, reverse=True)}
     latest: dict[tuple[str | None, ...], tuple[int, int, int | None]] = {}  # by pitch, for the heads that are tied on
     for source, element in enumerate(numbered_notes(root, -1)):
-        element.attrib.pop("id", None)
+        element.attrib.pop("id", "")
         if (pitch := element.find("pitch")) is None:
             continue
         name, index = tuple(child.text for child in pitch), indices.get(source)

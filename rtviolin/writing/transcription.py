@@ -107,7 +107,7 @@ def corrected(draft: Draft, corrections: Corrections, title: str) -> Part:
     chords = [replace(c, tick=round(c.tick * scale), length=round(c.length * scale)) for c in draft.chords]
     first_bar_line = -(-draft.chords[0].tick // metre.bar) * metre.bar * scale
     chords = _with_lengths(chords, dict(corrections.lengths))
-    bar_line = next((c.tick for c in chords if corrections.downbeat in (h.id for h in c.heads)), round(first_bar_line))
+    bar_line = next((c.tick for c in chords if corrections.downbeat in [h.id for h in c.heads]), round(first_bar_line))
     chords = _with_pitches(chords, dict(corrections.pitches))
     if not chords:
         raise Error("That is the last note, and a piece needs one. Record another take instead.")

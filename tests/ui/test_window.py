@@ -132,12 +132,15 @@ def test_the_score_gets_a_cursor_and_marks_and_takes_clicks(window, tmp_path, en
     perform(window, [62, 65.3, 70.7, 72, 62, 66, 71, 72], score)
     assert {"▲", "▼", "✕"} <= set(words(window))
     view = window.practice.score_view
-    assert type(view).__name__ == ("Sheet" if engraved else "PianoRoll")
+    assert type(view).__name__ == "Sheet"
     assert [bar.number for box, bar in view.bar_boxes if box.contains(view.cursor_box.center())] == [2]
     QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.bar_boxes[2][0].center().toPoint())
     assert window.asked == [GoToBar(3, 1)]
     assert theme.RIGHT in colours(view) or "✓" in view.words
     assert theme.DIM in colours(window.practice.trace)
+    window.open(window.state.piece, None)  # as when the engraver has failed
+    assert type(roll := window.practice.score_view).__name__ == "PianoRoll"
+    assert roll.grab() and roll.note_boxes
 
 
 def test_the_page_turns_before_the_player_needs_it(window, tmp_path):

@@ -49,7 +49,12 @@ def values(edition):
 @cache
 def _schema():
     path = Path(os.environ.get("RTVIOLIN_CORPUS", ".")).parent / "scores/musicxml.xsd"
-    return etree.XMLSchema(etree.parse(path)) if path.is_file() else None
+    if not path.is_file():
+        return None
+    schema = etree.parse(path)
+    for each in schema.iter("{*}import"):  # it names web addresses, and the files lie beside it
+        each.set("schemaLocation", each.get("schemaLocation").rpartition("/")[2])
+    return etree.XMLSchema(schema)
 
 
 def check_musicxml(xml):

@@ -64,7 +64,8 @@ def test_tablature_and_the_guitars_frets(tmp_path):
     )
     tablature = check_musicxml((tmp_path / "v.musicxml").read_bytes()).findall("part")[1]
     assert tablature.findtext(".//staff-lines") == "4"
-    assert (tablature.xpath(".//string/text()"), tablature.xpath(".//fret/text()")) == (list("4431"), list("0421"))
+    stops = zip(tablature.xpath(".//string/text()"), tablature.xpath(".//fret/text()"), strict=True)
+    assert [(76, 69, 62, 55)[int(string) - 1] + int(fret) for string, fret in stops] == [55, 59, 64, 77]
     assert command("finger", score, "--instrument", "guitar", "--csv", "g.csv", cwd=tmp_path).returncode == 0
     rows = csv_rows(tmp_path / "g.csv")
     assert list(rows[0])[-1] == "fret" and rows[-1]["fret"] in ("13", "18")

@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from rtviolin.formats.marks import marked
 from rtviolin.messages.corrections import Corrections
 from rtviolin.writing.corrections_file import corrections_path, read_corrections, save_corrections
 from rtviolin.writing.metre import Metre
@@ -53,7 +54,8 @@ def test_a_rolled_chord_a_trill_and_a_grace_note_become_signs_and_a_stray_goes()
 
 
 def test_slurs_and_assumed_fingers_are_marked():
-    root = check_musicxml(written(heard(*timed(SCALE), slurred={1, 2}), **IN_FOUR).score.musicxml)
+    edition = written(heard(*timed(SCALE), slurred={1, 2}), **IN_FOUR)
+    root = marked(edition.score, edition.marks)
     assert [note.xpath("string(.//slur/@type)") for note in root.iter("note")][:4] == ["start", "", "stop", ""]
     assert set(root.xpath("//fingering/@font-style")) == {"italic"}
 

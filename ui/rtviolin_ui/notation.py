@@ -5,13 +5,13 @@ import re
 import verovio
 from lxml import etree
 
+from rtviolin.messages.engraving import ASSUMED_COLOUR, ASSUMED_SIGN
 from rtviolin_ui.engraver_fonts import use_reachable_fonts
 
 NOTE_ID = "rtviolin-{}"
 TIED_ID = NOTE_ID + "-tied-{}"  # a head that only lengthens a note: that note's source, and its own
 SVG = "{http://www.w3.org/2000/svg}"
 FINGER_COLOUR = "#0061a8"
-_ASSUMED_COLOUR = "#808080"
 _PAGE_WIDTH = 2000
 _GLYPH_AS_TEXT = 0.56  # the music font needs a far larger size than the words that stand beside it
 _CLEAR_OF_STEM = 60  # bold figures are wider than those that the engraver left room for
@@ -65,6 +65,8 @@ class Notation:
                 for name in ("x", "y", "font-size", "text-anchor", "font-style", "font-weight"):
                     if (value := span.get(name)) and text.get(name) in (None, "0px"):
                         text.set(name, value)
+            if text.get("font-size") == "0px":  # it is empty, and Qt would complain of the size
+                del text.attrib["font-size"]
             words = "".join(span.text or "" for span in text.iter(f"{SVG}tspan") if not len(span))
             text.text, text[:] = _MUSIC_GLYPHS.sub("♩", _DOTS.sub(".", words)), []
         for group in list(root.iter(f"{SVG}g")):
@@ -73,8 +75,11 @@ class Notation:
             elif "placeholder" in group.get("class", ""):  # dots that only the style sheet hides
                 group.clear()
             elif group.get("class") == "fing":
-                is_assumed = group.get("color", group.get("fill")) == _ASSUMED_COLOUR
-                group.set("fill", _ASSUMED_COLOUR if is_assumed else self._finger_colour)
+                is_assumed = False
+                for text in group.iter(f"{SVG}text"):
+                    is_assumed |= ASSUMED_SIGN in (text.text or "")
+                    text.text = (text.text or "").replace(ASSUMED_SIGN, "")
+                group.set("fill", ASSUMED_COLOUR if is_assumed else self._finger_colour)
                 group.set(*(("font-style", "italic") if is_assumed else ("font-weight", "bold")))
                 group.set("transform", f"translate({-_CLEAR_OF_STEM} 0)")
         return root

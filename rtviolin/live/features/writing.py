@@ -79,7 +79,7 @@ class Writing(RunFeature):
 
     async def _export(self, request: Export) -> None:
         setup, take, written = self.run.engines.current, self._take, self.presenter.written
-        await in_background(refuse_overwriting, [setup.loaded.file and setup.loaded.file.path], [request.path])
+        await in_background(refuse_overwriting, [setup.loaded.file.path] if setup.loaded.file else [], [request.path])
         if setup.piece.score and take and request.is_of_take:
             await self.in_child(take_writing.export_take_of_piece, take, Job(setup.config, setup.piece.score), request)
         elif setup.piece.score:
