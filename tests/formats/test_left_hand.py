@@ -7,11 +7,10 @@ import pytest
 from lxml import etree
 
 import rtviolin
-from rtviolin.analysis.afterwards import write_heard_fingering
+from rtviolin.analysis.written import Notation, write_notation
 from rtviolin.formats.marks import choose_marks, marked, save_marked, with_finger
 from rtviolin.formats.stacks import stack_marks
 from rtviolin.formats.xml_document import parse
-from rtviolin.report.figures import Take
 from rtviolin.settings import Config
 from rtviolin_engine.events import Fingering, Match, NoteOff, NoteOn, Technique
 from rtviolin_engine.fingering.hands import Hand
@@ -181,7 +180,7 @@ def test_an_export_tells_a_heard_string_from_an_assumed_one(tmp_path, caplog):
         events += [NoteOn(n, n, score.notes[n].pitch, 64, "A", n + 2, 1), Match(n, n, "right", n), NoteOff(n + 1, n)]
         events += [Fingering(n + 1, n, "A", n + 2, 1, 0.99, True, heard), Technique(n + 1, n, "detache", False, 0, 0)]
     job = SimpleNamespace(score=score, config=Config())
-    write_heard_fingering(Take("a", notes_in(events)), job, True, tmp_path / "b.xml")
+    write_notation(tmp_path / "a.wav", notes_in(events), job, Notation({"musicxml": tmp_path / "b.xml"}), True)
     styles = [mark.get("font-style") for mark in parse((tmp_path / "b.xml").read_bytes()).iter("string")]
     assert styles == [None, "italic", "italic"]
     assert "assumed" in caplog.text
