@@ -17,7 +17,7 @@ from pathlib import Path
 def tools(window):
     from PySide6.QtCore import QPointF, Qt
     from PySide6.QtTest import QTest
-    from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLabel, QLineEdit, QMenu, QToolButton
+    from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLabel, QLineEdit, QMenu
 
     from rtviolin_ui.painting import Painted
 
@@ -29,8 +29,11 @@ def tools(window):
     def click(words):
         QTest.mouseClick(find(window.findChildren(QAbstractButton), words), Qt.MouseButton.LeftButton)
 
+    def has_menu(button):
+        return hasattr(button, "menu") and button.menu()
+
     def entry(title, *path):
-        menus = [button.menu() for button in window.findChildren(QToolButton) if button.menu()]
+        menus = [button.menu() for button in window.findChildren(QAbstractButton) if has_menu(button)]
         action = next(menu for menu in menus if menu.title() == title).menuAction()
         for words in path:
             action = find(QMenu.menuInAction(action).actions(), words)

@@ -73,7 +73,9 @@ class Engine:
         """Take mono samples, and return what became known during them."""
         events: list[Event] = []
         for frame in self._framer.process(_mono(block)):
+            first = len(events)
             self._hear(frame, self._framer.frame_seconds, events)
+            events += self._interpreter.accompany(events[first:], self._framer.frame_seconds)
         return events
 
     def flush(self) -> list[Event]:

@@ -122,7 +122,31 @@ class Match(Event):
     index: int | None
 
 
+@dataclass(frozen=True, slots=True)
+class Accompany(Event):
+    """A note of the part that is named. `time` is when it should sound, and may lie ahead. Velocity 0 ends it."""
+
+    type: ClassVar[str] = "accompany"
+    quarter: float
+    pitch: int
+    velocity: int
+    part: str
+
+
+@dataclass(frozen=True, slots=True)
+class Beat(Event):
+    """A beat of the accompanist's tempo, timed as `Accompany` is, and counted as `Place` is."""
+
+    type: ClassVar[str] = "beat"
+    quarter: float
+    bar: int
+    beat: float
+    bpm: float
+    movement: int = 1
+
+
 EVENT_TYPES: dict[str, type[Event]] = {
-    kind.type: kind for kind in (NoteOn, Expression, Fingering, Technique, NoteOff, Place, Suggestion, Match)
+    kind.type: kind
+    for kind in (NoteOn, Expression, Fingering, Technique, NoteOff, Place, Suggestion, Match, Accompany, Beat)
 }
 FIELD_NAMES = {name: tuple(field.name for field in fields(kind)) for name, kind in EVENT_TYPES.items()}

@@ -1,5 +1,7 @@
 """Makes music of the notes that were heard: their fingering, their place in the score, and what comes next."""
 
+from rtviolin_engine.accompanying.accompanist import Accompanist, Heard
+from rtviolin_engine.accompanying.parts import require_sensible
 from rtviolin_engine.errors import Error
 from rtviolin_engine.events import Event, Match
 from rtviolin_engine.fingering.hands import Hand
@@ -28,6 +30,21 @@ class Interpreter:
         self._adviser = Adviser(score, self._plan, settings.fingering.suggested_notes) if score else None
         self._pitches: dict[int, int] = {}  # of the last notes, by id
         self.follower = Follower(score, stages.following) if score else None
+        self.accompanist: Accompanist | None = None
+        if score and self.follower and ((wanted := settings.accompaniment).play or wanted.clock):
+            require_sensible(wanted, score)
+            self.accompany_with(Accompanist(score, self.follower.layout, wanted))
+
+    def accompany_with(self, accompanist: Accompanist | None) -> None:
+        self.accompanist = accompanist
+        if self.follower:
+            self.follower.expect_other_parts(not (accompanist and accompanist.settings.play))
+
+    def accompany(self, events: list[Event], now: float) -> list[Event]:
+        """After each frame, with its events."""
+        if not (self.accompanist and (follower := self.follower)):
+            return []
+        return self.accompanist.process(Heard(follower.chord, follower.chord_seconds, follower.confidence), events, now)
 
     def go_to_bar(self, bar: int | None, movement: int | None, now: float) -> list[Event]:
         if not (self._score and self.follower):
@@ -39,6 +56,8 @@ class Interpreter:
             if movement is None and any((each.number, each.movement) == (bar, here) for each in self._score.bars):
                 movement = here
             self.follower.go_to(self._score.quarter_of_bar(bar, movement))
+        if self.accompanist and not self.accompanist.cues.is_loop:  # a loop sends the follower back early
+            self.accompanist.go_to(self.follower.quarter)
         return self.follower.tell(now)
 
     def begin(self, note: Note, held: list[Note], slid: bool, now: float) -> tuple[tuple[str, int, int], list[Event]]:
@@ -97,4 +116,5 @@ class Interpreter:
         return events
 
     def flush(self, now: float) -> list[Event]:
-        return (self.follower.referee.verdicts(now) if self.follower else []) + self._fingering.flush(now)
+        events = (self.follower.referee.verdicts(now) if self.follower else []) + self._fingering.flush(now)
+        return events + (self.accompanist.flush(now) if self.accompanist else [])

@@ -11,6 +11,7 @@ from rtviolin_engine.kernels import Array
 from rtviolin_engine.pitch import letter_name, note_name, spelling_near
 
 DEFAULT_BPM = 100.0
+USUAL_VELOCITY = 72
 _QUARTER = attrgetter("quarter")
 _NEARBY_NOTES = 8
 
@@ -34,6 +35,28 @@ class ScoreNote:
     position: int | None = None  # printed, as in "3rd pos."
     stays: bool = False  # "restez": the hand does not shift to it
     voice: int = 0  # tells a unison on two strings from a note that two voices share
+    # How it is performed, which does not make it another note.
+    velocity: int = field(default=USUAL_VELOCITY, compare=False)
+    staccato: bool = field(default=False, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class ScorePart:
+    """One of the players. `program` is General MIDI's, from 0, and `pedal` has the quarters of each press and lift."""
+
+    name: str
+    program: int = 0
+    notes: tuple[ScoreNote, ...] = field(default=(), repr=False)
+    pedal: tuple[tuple[float, float], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class ChordSymbol:
+    """In semitones above C, with the root first. "N.C." has no `tones`."""
+
+    quarter: float
+    bass: int
+    tones: tuple[int, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +108,12 @@ class Score:
     movements: tuple[str, ...] = ("",)  # a title for each
     keys: tuple[Key, ...] = (Key(),)  # from quarter 0
     parts: tuple[str, ...] = ()  # all that `part` could have been: a work's parts, or a tune book's tunes
+    # What only an accompanist needs.
+    other_parts: tuple[ScorePart, ...] = field(default=(), compare=False)  # `accompaniment`, player by player
+    chords: tuple[ChordSymbol, ...] = field(default=(), compare=False)
+    fermatas: tuple[tuple[float, float], ...] = field(default=(), compare=False)  # the quarters that each spans
+    tempo_words: tuple[tuple[float, str], ...] = field(default=(), compare=False)
+    states_tempo: bool = field(default=True, compare=False)  # whether the first of `tempos` is the file's
     # Quarters and printed seconds at each change of tempo, and far beyond the last.
     _tempo_map: tuple[Array, Array] = field(init=False, compare=False)
 

@@ -16,6 +16,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from rtviolin.analysis import afterwards
+from rtviolin.analysis.accompanied import Duo, a4_of, require_sound_format, write_accompanied
 from rtviolin.analysis.take import Job, analyze_take
 from rtviolin.analysis.voices import NAMES, make_folder, write_voices
 from rtviolin.analysis.written import Notation, write_notation
@@ -23,13 +24,15 @@ from rtviolin.api import Engine
 from rtviolin.devices.helper import CONTEXT, interrupts_held
 from rtviolin.formats.audio import Recording
 from rtviolin.formats.files import Draft, PathLike, as_text_cell, readable, refuse_overwriting, replacing, text_file
-from rtviolin.formats.takes import TakeFile, take_of
+from rtviolin.formats.takes import TakeFile, read_events, take_of
 from rtviolin.notices import notify
 from rtviolin.outputs.files import FIRST_COLUMNS
 from rtviolin.report.figures import Take, read_played_take
 from rtviolin.report.page import Report, page_of
 from rtviolin.report.pages import piece_of
+from rtviolin_engine.accompanying.parts import NEEDS_A_SCORE, require_sensible
 from rtviolin_engine.errors import Error
+from rtviolin_engine.events import Accompany
 
 Outcome = tuple[bool, str]  # whether there is a result, and a message if anything went wrong
 _shares: Any = None  # in a pool's process: the share of each recording that is done
@@ -45,6 +48,7 @@ class Destinations:
     report: Path | None = None
     every_note: bool = False
     voices: Path | None = None
+    accompanied: Path | None = None
 
 
 def _each(destination: Path | None, audio: list[Path]) -> list[Path]:
@@ -61,11 +65,18 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
     jobs = [job.for_recording(path) for path in audio]
     if to.alignment and not all(each.score for each in jobs):
         raise Error("--alignment needs a score. Add --score FILE.")
+    if (wanted := job.config.accompaniment).play or wanted.clock:
+        for score in (each.score for each in jobs):
+            if not score:
+                raise Error(NEEDS_A_SCORE)
+            require_sensible(wanted, score)
+    for mix in (mixes := _each(to.accompanied, audio)):
+        require_sound_format(mix)
     joined = {name: target for name, target in (("events", to.events), ("csv", to.csv)) if target}
     midi_files, voices, alignments = (_each(target, audio) for target in (to.midi_file, to.voices, to.alignment))
     notations = {kind: _each(path, audio) for kind, path in to.notation.files.items()}
     scores = [*(path for paths in notations.values() for path in paths), *(each / n for each in voices for n in NAMES)]
-    files = [path for path in (to.events, to.csv, to.report, *midi_files, *scores, *alignments) if path]
+    files = [path for path in (to.events, to.csv, to.report, *midi_files, *scores, *alignments, *mixes) if path]
     if not files and not job.config.outputs:
         joined["list"] = "-"
     refuse_overwriting([*audio, *other_inputs], [*files, *job.config.outputs.values()])
@@ -73,7 +84,7 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
         make_folder(each)
     for file in (file for file in files if file != "-"):  # fail now, not after the work
         Draft(file).discard()
-    names = {*joined, *["midi-file"] * bool(midi_files), *["events"] * bool(scores or to.report)}
+    names = {*joined, *["midi-file"] * bool(midi_files), *["events"] * bool(scores or to.report or mixes)}
     with TemporaryDirectory(prefix="rtviolin-") as folder:
         scratch = [{name: os.path.join(folder, f"{i}.{name}") for name in names} for i in range(len(audio))]
         outcomes = _run(audio, jobs, scratch)
@@ -106,9 +117,19 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
                 write_voices(Recording(audio[index], job.channel), takes[index].notes, voices[index])
             if alignments:
                 afterwards.write_alignment(audio[index], jobs[index], alignments[index])
+            if mixes:
+                _write_mix(audio[index], Path(scratch[index]["events"]), jobs[index], mixes[index])
         if to.report and takes:
             _write_report([(take, jobs[index]) for index, take in takes.items()], to.report)
     return not any(message for _, message in outcomes)
+
+
+def _write_mix(audio: Path, events: Path, job: Job, destination: Path) -> None:
+    notes = [event for event in read_events(events, ("accompany",)) if isinstance(event, Accompany)]
+    if job.score:
+        write_accompanied(Duo(audio, job.score, notes, a4_of(read_events(events)), job.channel), destination)
+    if not notes:
+        notify(f"{readable(audio)}: none of the score was heard in it, so nothing accompanies it. Check --score.")
 
 
 def _played(audio: Path, events: Path, job: Job) -> Take:

@@ -44,6 +44,11 @@ def analyze(
     movement: options.Movement = None,
     level: options.Level = None,
     strictness: Annotated[str | None, Option(metavar="HOW", help="Of the review: gentle, normal or strict.")] = None,
+    accompanied: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the sound with an accompaniment: WAV, FLAC, AIFF or MP3.")
+    ] = None,
+    accompany: options.Accompany = False,
+    clock: options.Clock = False,
 ) -> None:
     """Run the engine on recordings. With no output named, it lists the notes."""
     from rtviolin.analysis.batch import Destinations, analyze_all
@@ -59,6 +64,9 @@ def analyze(
     strictness = options.one_of("strictness", strictness, "gentle", "normal", "strict")
     settings = options.override(settings, "practice", strictness=strictness)
     piece = options.score_from(score, part, from_bar, movement)
+    settings = options.accompanied(settings, accompany or bool(accompanied), clock, piece)
+    if accompanied and not accompany:  # a file has no delay to allow for
+        settings = options.override(settings, "accompaniment", lead_seconds=0.0)
     job = Job(settings, piece, options.profile_from(profile), channel, from_bar, movement, a4 is not None)
     recordings = [recording for path in audio for recording in recordings_in(path)]
     options.require_staves(tablature, pdf, musicxml)
@@ -73,6 +81,6 @@ def analyze(
     )
     if (meter or key) and (piece or not notation.files):
         raise Error("--meter and --key help to write down playing with no --score. Use them with --musicxml FILE.")
-    destinations = Destinations(events, csv, midi_file, notation, alignment, report, every_note, voices)
+    destinations = Destinations(events, csv, midi_file, notation, alignment, report, every_note, voices, accompanied)
     if not analyze_all(recordings, job, destinations, [*audio, score, profile, config]):
         raise Exit(1)

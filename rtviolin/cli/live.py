@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Option
 
 from rtviolin.cli import options
+from rtviolin_engine.errors import Error
 
 
 def live(
@@ -29,6 +30,11 @@ def live(
     set_list: Annotated[
         list[Path] | None, Option("--set", metavar="FILE", help="A score of the set list; repeat it for each.")
     ] = None,
+    accompany: options.Accompany = False,
+    clock: options.Clock = False,
+    parts_midi: Annotated[
+        str | None, Option(metavar="PORT|virtual", help="Send the other parts here, and not to the loudspeaker.")
+    ] = None,
 ) -> None:
     """Listen to the violin. Ctrl-C stops."""
     from rtviolin.formats.files import readable, refuse_overwriting
@@ -37,6 +43,7 @@ def live(
     from rtviolin.live.opening import LiveOptions
     from rtviolin.live.score_loader import LoadedScore
     from rtviolin.live.start import run_live
+    from rtviolin_engine.accompanying.parts import NEEDS_A_SCORE
 
     settings = options.settings_from(config, a4, midi_mode, plugins, instrument, level)
     settings = options.override(settings, "input", device=input_name, channel=channel)
@@ -47,6 +54,10 @@ def live(
     score = score or (set_list[0] if set_list else None)
     refuse_overwriting([score, profile, config, *(set_list or ())], settings.outputs.values())
     piece = options.score_from(score, part, from_bar, movement)
+    settings = options.accompanied(settings, accompany or bool(parts_midi), clock, piece)
+    settings = options.override(settings, "accompaniment", port=parts_midi)
+    if no_display and not piece and (settings.accompaniment.play or settings.accompaniment.clock):
+        raise Error(NEEDS_A_SCORE)
     loaded = LoadedScore(ScoreFile.read(score, part or ""), piece, piece_id(piece)) if score else LoadedScore()
     named = unusual_in(settings)
     for name, flag in (("channel", channel), ("midi_mode", midi_mode), ("level", level), ("a4", a4)):

@@ -21,7 +21,9 @@ PartName = Annotated[
 ]
 ConfigName = Annotated[
     str | None,
-    Option("--config", metavar="NAME|FILE", help="practice, daw, stage, beginner, general-midi or a TOML file."),
+    Option(
+        "--config", metavar="NAME|FILE", help="practice, accompanist, daw, stage, beginner, general-midi, or a file."
+    ),
 ]
 A4 = Annotated[str | None, Option("--a4", metavar="HZ|auto", help="The tuning. auto follows 432 to 448 Hz.")]
 InputName = Annotated[str | None, Option("--input", metavar="NAME", help="Part of an input's name; see `devices`.")]
@@ -41,6 +43,8 @@ AbcFile = Annotated[Path | None, Option("--abc", metavar="FILE", help="Write the
 Paper = Annotated[str | None, Option("--paper", metavar="a4|letter", help="Of --pdf, if not your country's.")]
 Tablature = Annotated[bool, Option("--tablature", help="In --pdf and --musicxml, add a line for each string.")]
 NoDisplay = Annotated[bool, Option("--no-display", help="Stay in the terminal.")]
+Accompany = Annotated[bool, Option("--accompany", help="Play the score's other parts, following the violin.")]
+Clock = Annotated[bool, Option("--clock", help="Give beat events, and with --midi, MIDI clock.")]
 EveryNote = Annotated[bool, Option("--every-note", help="In --musicxml, mark every note.")]
 
 
@@ -98,6 +102,15 @@ def score_from(
     score = load_score(path, part)
     score.quarter_of_bar(from_bar, movement)
     return score
+
+
+def accompanied(config: "Config", play: bool, clock: bool, score: "Score | None") -> "Config":
+    from rtviolin_engine.accompanying.parts import require_sensible
+
+    config = override(config, "accompaniment", play=play or None, clock=clock or None)
+    if score:
+        require_sensible(config.accompaniment, score)
+    return config
 
 
 def profile_from(path: Path | None) -> "Profile | None":

@@ -2,12 +2,14 @@
 
 import sys
 import time
+from collections import deque
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 from rtviolin.devices.helper import leave_soon
 from rtviolin.devices.midi_client import MidiClient, without_index
+from rtviolin.devices.midi_clock import MidiClock, TimedBeat
 from rtviolin.devices.names import renumbered
 from rtviolin.notices import listing
 from rtviolin_engine.errors import Error
@@ -25,6 +27,18 @@ class Parting:
     """Messages that are kept until the pipe closes, so that they go out even if the program is killed."""
 
     messages: list[list[int]]
+
+
+@dataclass(frozen=True)
+class Later:
+    """Messages in order, each with its time by time.perf_counter. Timed here, they do not wait for a busy program."""
+
+    messages: list[tuple[float, list[int]]]
+
+
+@dataclass(frozen=True)
+class StopClock:
+    pass
 
 
 def offered(ports: list[str]) -> list[str]:
@@ -68,20 +82,34 @@ def list_ports(connection: Connection, api: str | None) -> None:
 def serve_port(connection: Connection, wanted: str, api: str | None, virtual_name: str) -> None:
     """Open the port, answer with its name and system, and send each list of messages while pipe and port last."""
     sounding: set[tuple[int, int]] = set()
-    parting = Parting([])
+    parting, clock, later = Parting([]), MidiClock(), deque[tuple[float, list[int]]]()
     with closing(MidiClient(api, virtual_name)) as client:
         name = _open(client, wanted, virtual_name)
         connection.send((name, client.api))
         with suppress(EOFError, OSError):
             while wanted.lower() == VIRTUAL or name in client.ports():
                 connection.send(True)
-                next_heartbeat = time.monotonic() + HEARTBEAT_SECONDS
-                while (left := next_heartbeat - time.monotonic()) > 0 and connection.poll(left):
-                    if isinstance(received := connection.recv(), Parting):
-                        parting = received
-                    else:
-                        _send(client, received, sounding)
+                next_heartbeat = time.perf_counter() + HEARTBEAT_SECONDS
+                while (now := time.perf_counter()) < next_heartbeat:
+                    _send(client, clock.due(now), sounding)
+                    while later and later[0][0] <= now:
+                        _send(client, [later.popleft()[1]], sounding)
+                    soonest = min(next_heartbeat, clock.next_seconds, later[0][0] if later else next_heartbeat)
+                    if not connection.poll(max(soonest - time.perf_counter(), 0)):
+                        continue
+                    match received := connection.recv():
+                        case Parting():
+                            parting = received
+                        case Later():
+                            later += received.messages
+                        case TimedBeat():
+                            _send(client, clock.take(received, time.perf_counter()), sounding)
+                        case StopClock():
+                            _send(client, clock.stop(), sounding)
+                        case _:
+                            _send(client, received, sounding)
         leave_soon()
+        _send(client, clock.stop(), sounding)
         # If the program was killed, nobody else can end its notes.
         _send(client, [[_NOTE_OFF | channel, key, 64] for channel, key in sounding], sounding)
         time.sleep(_RELEASE_SECONDS)

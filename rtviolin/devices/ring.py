@@ -25,6 +25,11 @@ class Ring:
         self._read = self._lost_seen = 0
 
     @property
+    def samples(self) -> NDArray[np.float32]:
+        """For a reader that keeps its own place. Sample n is at n modulo the length."""
+        return self._samples
+
+    @property
     def written(self) -> int:
         return self._counts[_WRITTEN]
 

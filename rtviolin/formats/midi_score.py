@@ -6,11 +6,15 @@ from collections.abc import Iterator
 
 from rtviolin.formats.files import decode_text
 from rtviolin.formats.parts import MOST_BARS, MOST_NOTES, Part, Piece, too_long
+from rtviolin.formats.performance import Pedal, Placed, pedal_spans
 from rtviolin_engine.errors import Error
 from rtviolin_engine.score import Bar, ScoreNote
+from rtviolin_engine.tempo_words import is_about_tempo
 
 _META, _NAME, _INSTRUMENT, _END, _TEMPO, _METRE, _KEY = 0xFF, 0x03, 0x04, 0x2F, 0x51, 0x58, 0x59
 _NOTE_OFF, _NOTE_ON, _PROGRAM, _PRESSURE = 0x80, 0x90, 0xC0, 0xD0
+_TEXT, _MARKER = 0x01, 0x06
+_CONTROL, _DAMPER = 0xB0, 64
 _DRUM_CHANNEL = 9
 _MIDI_BPM = 120.0
 _DAMAGED = "the MIDI data is damaged or cut off. Export it again."
@@ -87,15 +91,19 @@ def _read(data: bytes) -> Piece:
     parts: dict[tuple[int, int], Part] = {}
     tempos, metres, programs = {0.0: _MIDI_BPM}, {0.0: (4, 4)}, dict[tuple[int, int], int]()
     signatures: dict[float, tuple[int | None, str]] = {}
+    pedals: dict[int, Placed] = defaultdict(list)  # by channel
+    words: dict[float, str] = {}
     offset = last_tick = count = 0
     for number, track in enumerate(_tracks(data, promised)):
-        held: dict[tuple[int, int], deque[int]] = defaultdict(deque)
+        held: dict[tuple[int, int], deque[tuple[int, int]]] = defaultdict(deque)  # ticks and velocities
         spans, name, tick = [], "", offset
         for own_tick, status, body in _messages(track):
             tick, command, channel = offset + own_tick, status & 0xF0, status & 0x0F
             if status == _META:
                 if body[0] in (_NAME, _INSTRUMENT) and len(body) > 2:
                     name = name or " ".join(decode_text(body[1:].strip(b"\0") or b" ").split())
+                elif body[0] in (_TEXT, _MARKER) and is_about_tempo(text := body[1:60].decode("latin-1")):
+                    words[tick / ticks] = text
                 elif body[0] == _TEMPO and division < 0x8000 and any(body[1:4]):
                     tempos[tick / ticks] = 6e7 / int.from_bytes(body[1:4])
                 elif body[0] == _METRE and body[1] and body[2] < 8:
@@ -105,23 +113,29 @@ def _read(data: bytes) -> Piece:
                     signatures[tick / ticks] = (sharps, "minor") if body[2] else (sharps or None, "")
             elif command == _PROGRAM:
                 programs.setdefault((number, channel), body[0])
+            elif command == _CONTROL and body[0] == _DAMPER:
+                if (pedal := Pedal(body[1] >= 64)) != (pedals[channel] or [(0.0, Pedal(False))])[-1][1]:
+                    pedals[channel].append((tick / ticks, pedal))
             elif command == _NOTE_ON and body[1]:
-                held[channel, body[0] & 0x7F].append(tick)
+                held[channel, body[0] & 0x7F].append((tick, min(body[1], 127)))
                 if (count := count + 1) > MOST_NOTES:
                     raise too_long()
             elif command in (_NOTE_ON, _NOTE_OFF) and held[channel, body[0]]:
-                spans.append((channel, body[0], held[channel, body[0]].popleft(), tick))
-        spans += [(*key, start, tick) for key, starts in held.items() for start in starts]
-        for channel, pitch, start, end in sorted(spans):
+                spans.append((channel, body[0], *held[channel, body[0]].popleft(), tick))
+        spans += [(*key, *start, tick) for key, starts in held.items() for start in starts]
+        for channel, pitch, start, velocity, end in sorted(spans):
             # A type 2 file's tracks follow each other, so a channel is one part through all of them.
             key = (0 if kind == 2 else number, channel)
             if key not in parts:
                 label = name or f"Track {number + 1}, channel {channel + 1}"
                 parts[key] = Part(label, [], programs.get((number, channel)), channel == _DRUM_CHANNEL)
-            parts[key].notes.append(ScoreNote(start / ticks, pitch, (end - start) / ticks))
+            parts[key].notes.append(ScoreNote(start / ticks, pitch, (end - start) / ticks, velocity=velocity))
             last_tick = max(last_tick, end)
         offset = tick if kind == 2 else 0
-    return Piece(list(parts.values()), _bars(metres, last_tick / ticks), tempos, signatures=signatures)
+    for (_, channel), part in parts.items():
+        part.pedal = pedal_spans(pedals[channel])
+    bars = _bars(metres, last_tick / ticks)
+    return Piece(list(parts.values()), bars, tempos, signatures=signatures, tempo_words=words)
 
 
 def beat_quarters(beats: int, beat_type: int) -> float:

@@ -1,7 +1,7 @@
 """MusicXML as a piece in playing order: repeats unfolded and ties joined."""
 
 from collections import defaultdict
-from dataclasses import fields
+from dataclasses import fields, replace
 from fractions import Fraction
 from itertools import pairwise
 from operator import attrgetter
@@ -10,11 +10,13 @@ from rtviolin.formats.directions import obey_directions
 from rtviolin.formats.movements import Movement, find_movements
 from rtviolin.formats.musicxml_bars import PartReader, number
 from rtviolin.formats.parts import MOST_BARS, MOST_NOTES, Part, Piece, too_long
+from rtviolin.formats.performance import pedal_spans, with_dynamics
 from rtviolin.formats.printed import PrintedBar, PrintedNote
 from rtviolin.formats.repeats import Signs, playing_order
 from rtviolin.formats.xml_document import Element, measures_by_part, parse
 from rtviolin_engine.errors import Error
-from rtviolin_engine.score import Bar, ScoreNote
+from rtviolin_engine.score import Bar, ChordSymbol, ScoreNote
+from rtviolin_engine.tempo_words import is_about_tempo
 
 _GRACE_QUARTERS = 1 / 64
 _TICKS = 2**8 * 3**2 * 5 * 7  # in a quarter
@@ -52,10 +54,25 @@ def read_musicxml(xml: bytes) -> Piece:
         raise too_long()
     starts = _lay_out(printed, order, piece)
     for part, bars in zip(parts, printed, strict=True):
-        part.notes = _unfold(
-            [(start, bars[index]) for start, (index, _) in zip(starts, order, strict=True) if index < len(bars)]
-        )
+        played = [(start, bars[index]) for start, (index, _) in zip(starts, order, strict=True) if index < len(bars)]
+        part.notes = _unfold(played)
+        _perform(played, part, piece)
     return piece
+
+
+def _perform(bars: list[tuple[Fraction, PrintedBar]], part: Part, piece: Piece) -> None:
+    """Dynamics and pedal are the part's own. Fermatas, tempo words and chord symbols hold for all."""
+    marks = [(_sum(start, offset), mark) for start, bar in bars for offset, mark in bar.marks]
+    marks.sort(key=lambda placed: placed[0])
+    part.notes, part.pedal = with_dynamics(part.notes, marks), pedal_spans(marks)
+    piece.chords |= {at: replace(mark, quarter=at) for at, mark in marks if isinstance(mark, ChordSymbol)}
+    for start, bar in bars:
+        for offset, length in bar.fermatas:  # of several that end together, the last to begin is the one held
+            end = _sum(start, offset + length)
+            piece.fermatas[end] = max(piece.fermatas.get(end, 0.0), _sum(start, offset))
+        for direction in bar.directions:
+            if is_about_tempo(direction.words):
+                piece.tempo_words.setdefault(_sum(start, direction.offset), direction.words)
 
 
 def _order_movements(

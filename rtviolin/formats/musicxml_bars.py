@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from rtviolin.formats.directions import NUMERALS
 from rtviolin.formats.harmonics import join_harmonics
+from rtviolin.formats.performance import chord_in, marks_in
 from rtviolin.formats.printed import Direction, Head, PrintedBar, PrintedNote
 from rtviolin.formats.repeats import Signs
 from rtviolin.formats.xml_document import Element
@@ -30,6 +31,7 @@ _HEADS = {"touching-pitch": Head.TOUCHED, "sounding-pitch": Head.SOUNDING, "base
 _NOTE_TAGS = (
     *("grace", "cue", "chord", "step", "alter", "octave", "unpitched", "duration", "tie", "tied", "voice", "notehead"),
     *("slur", "harmonic", "artificial", "open-string", "fingering", "string", *_ORNAMENTS, *_HEADS),
+    *("fermata", "dynamics", "staccato", "staccatissimo"),
 )
 _LONGEST_SLUR_BARS = 16  # a longer one was never closed
 _LONGEST_WORDS = 200
@@ -79,6 +81,12 @@ class PartReader:
                 if "chord" not in inside:
                     chord_start, now = now, now + length
                 self._read_note(element, inside, chord_start, length, bar)
+                if "fermata" in inside and length:
+                    bar.fermatas.append((chord_start, length))
+                if "dynamics" in inside:
+                    bar.marks += marks_in(element, chord_start)
+            elif element.tag == "harmony" and (chord := chord_in(element, self._transposition)):
+                bar.marks.append((now + self._length(element.find("offset")), chord))
             elif element.tag in ("backup", "forward"):
                 bar.length, length = max(bar.length, now), self._length(element.find("duration"))
                 now = max(Fraction(0), now + length if element.tag == "forward" else now - length)
@@ -96,6 +104,7 @@ class PartReader:
                 if bpm := _tempo(element):
                     bar.tempos[now] = bpm
                 bar.directions += _directions(element, now)
+                bar.marks += marks_in(element, now)
         bar.length, bar.metre, bar.notes = max(bar.length, now), self._metre, join_harmonics(bar.notes)
         return bar
 
@@ -148,6 +157,7 @@ class PartReader:
             spelling=spelling_near(pitch, written + spelling_near(self._transposition, 0)),
             slurred=self._slurred,
             voice=voice,
+            staccato="staccato" in inside or "staccatissimo" in inside,
         )
         tied = ("tie" in inside or "tied" in inside) and any(
             tie.get("type") in ("stop", "continue") for tie in element.iter("tie", "tied")

@@ -9,7 +9,7 @@ from statistics import median
 from rtviolin.formats.keys import keys_of
 from rtviolin.notices import listing
 from rtviolin_engine.errors import Error
-from rtviolin_engine.score import DEFAULT_BPM, Bar, Score, ScoreNote
+from rtviolin_engine.score import DEFAULT_BPM, Bar, ChordSymbol, Score, ScoreNote, ScorePart
 
 MOST_NOTES = 500_000
 MOST_BARS = 50_000
@@ -22,6 +22,13 @@ _VIOLIN_NAME = re.compile(
 )
 _SECOND = re.compile(r"\b(2|2nd|ii|second[oa]?|zweite|segundo|deuxieme)\b|第二|втор")
 _SOLO = re.compile(r"solo|princip|соло|ソロ|独奏|獨奏")
+# General MIDI's programs, from 0, for parts that have only a name. Any other is a piano.
+_PROGRAMS_BY_NAME = {
+    r"cello|\bvc\b|\bvlc\b": 42, r"viola|bratsche|\bvla\b": 41, r"contraba|kontraba|double bass": 43,
+    r"string|streich|orchest": 48, r"flute|flaut|flote|recorder|whistle": 73, r"oboe|hautbois": 68,
+    r"clarinet|klarinet": 71, r"bassoon|fagot": 70, r"sax": 65, r"horn|corno": 60, r"trumpet|tromb|tuba": 56,
+    r"organ|orgel|accordion": 19, r"voice|sopran|alto|tenor|choir": 52,
+}  # fmt: skip
 
 
 @dataclass
@@ -32,6 +39,7 @@ class Part:
     percussion: bool = False
     other_names: list[str] = field(default_factory=list)
     sound: str = ""  # MusicXML's name for it, such as "strings.violin"
+    pedal: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass
@@ -44,6 +52,9 @@ class Piece:
     movements: list[str] = field(default_factory=lambda: [""])
     signatures: dict[float, tuple[int | None, str]] = field(default_factory=dict)  # sharps and mode, by quarter
     doubtful_bars: list[str] = field(default_factory=list)  # where the repeat signs contradict each other
+    chords: dict[float, ChordSymbol] = field(default_factory=dict)
+    fermatas: dict[float, float] = field(default_factory=dict)  # where each begins, by where it ends
+    tempo_words: dict[float, str] = field(default_factory=dict)
 
 
 def too_long() -> Error:
@@ -117,6 +128,14 @@ def _in_order(notes: list[ScoreNote]) -> tuple[ScoreNote, ...]:
     return tuple(sorted(notes, key=lambda note: (note.quarter, note.pitch)))
 
 
+def _player(part: Part) -> ScorePart:
+    """Many files give every part program 0, the piano, for want of another."""
+    name = _searchable(f"{part.name} {part.sound}")
+    named = next((program for pattern, program in _PROGRAMS_BY_NAME.items() if re.search(pattern, name)), 0)
+    program = part.program or named or _VIOLIN_PROGRAMS[0] * any(_claims(part))
+    return ScorePart(part.name, min(max(program, 0), 127), _in_order(part.notes), part.pedal)
+
+
 def score_of(piece: Piece, wanted: str | int | None) -> Score:
     for part, name in zip(piece.parts, distinct([part.name for part in piece.parts]), strict=True):
         part.name = name
@@ -135,4 +154,9 @@ def score_of(piece: Piece, wanted: str | int | None) -> Score:
         tuple(piece.movements),
         keys_of(piece.signatures, [*violin.notes, *others]),
         tuple(part.name for part in piece.parts if part.notes and not part.percussion),
+        tuple(_player(part) for part in piece.parts if part is not violin and part.notes and not part.percussion),
+        tuple(chord for _, chord in sorted(piece.chords.items())),
+        tuple((start, end) for end, start in sorted(piece.fermatas.items())),
+        tuple(sorted(piece.tempo_words.items())),
+        0.0 in piece.tempos,
     )

@@ -5,6 +5,7 @@ from enum import Enum
 from fractions import Fraction
 
 from rtviolin.formats.midi_score import beat_quarters
+from rtviolin.formats.performance import Mark
 from rtviolin_engine.score import ScoreNote
 
 
@@ -47,6 +48,8 @@ class PrintedBar:
     notes: list[PrintedNote] = field(default_factory=list)
     tempos: dict[Fraction, float] = field(default_factory=dict)
     directions: list[Direction] = field(default_factory=list)
+    marks: list[tuple[Fraction, Mark]] = field(default_factory=list)
+    fermatas: list[tuple[Fraction, Fraction]] = field(default_factory=list)  # offset and length
     key: tuple[int, str] | None = None  # sharps and mode, where it states them
     states_metre: bool = False
     starts_page: bool = False

@@ -203,17 +203,21 @@ def _checked(name: str, value: Any) -> Any:
     """Of a field of an event. Whatever is not text is a number of a sane size, or several, or missing."""
     if isinstance(value, list):
         return tuple(_checked(name, each) for each in value)
-    is_text = name in ("string", "technique", "verdict", "name")
+    is_text = name in ("string", "technique", "verdict", "name", "part")
     if value is None or (isinstance(value, str) if is_text else abs(value) < _LARGEST.get(name, 1e9)):
         return int(value) if name in _LARGEST and value is not None else value
     raise ValueError(value)
 
 
-def read_events(path: Path) -> Iterator[Event]:
-    """A last line that was cut off is left out, and so is whatever a later release has added."""
+def read_events(path: Path, kinds: tuple[str, ...] = ()) -> Iterator[Event]:
+    """A last line that was cut off is left out, and so is whatever a later release has added.
+
+    With `kinds`, it reads only events of those types, which is much quicker.
+    """
+    is_wanted = re.compile("|".join(f'"{kind}"' for kind in kinds)).search
     try:
         with open(path, encoding="utf-8") as lines:
-            for fields in (json.loads(line) for line in lines if line.endswith("\n")):
+            for fields in (json.loads(line) for line in lines if line.endswith("\n") and is_wanted(line)):
                 if (kind := fields["type"]) in EVENT_TYPES:
                     yield EVENT_TYPES[kind](
                         **{key: _checked(key, fields[key]) for key in FIELD_NAMES[kind] if key in fields}

@@ -46,6 +46,16 @@ class SpeakerReopened:
 
 
 @dataclass(frozen=True)
+class BandChanged:
+    """The accompaniment now goes elsewhere, or its loudspeaker must be measured again."""
+
+
+@dataclass(frozen=True)
+class BandLost:
+    pass
+
+
+@dataclass(frozen=True)
 class TakeSaved:
     path: str
     is_wanted: bool  # the player pressed Stop, and waits to see it

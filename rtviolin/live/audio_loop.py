@@ -7,9 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from rtviolin.api import SteeredEngine
 from rtviolin.devices import right_of_way
 from rtviolin.devices.capture import Capture
+from rtviolin.live.band_link import BandLink
 from rtviolin.live.status_meter import StatusMeter
 from rtviolin.messages.audio import InputIsBack, InputLost, Overrun, Samples, Silence
 from rtviolin.messages.news import Heard, Notice
@@ -63,7 +66,9 @@ class AudioLoop:
         self.meter = StatusMeter(capture.device.rate_hz, capture.device.latency_seconds)
         self.own_sounds = OwnSoundRemover(capture.device.rate_hz)
         self.take: Sink | None = None
+        self.band: BandLink | None = None
         self.is_deaf = False
+        self.hushed_until_seconds = 0.0
         self.pinned_a4_hz: float | None = None
         self.status_fields: dict[str, Any] = {}  # those that only the controller knows
         self._outputs = outputs
@@ -85,6 +90,8 @@ class AudioLoop:
     def send(self, events: Sequence[Event]) -> None:
         if events:
             self._has_sent = True
+            if self.band:
+                self.band.play(events)
             self._broadcast(Heard(tuple(events)))
 
     def say(self, text: str) -> None:
@@ -138,8 +145,9 @@ class AudioLoop:
             self.meter.overruns += 1
             self.reports.put(Overrun(self.meter.overruns, lost / capture.device.rate_hz))
         if lost:
-            self.send(self.engine.skip(lost))
             self.meter.skip(lost)
+            lost += self.band.skip(lost, len(block)) if self.band else 0
+            self.send(self.engine.skip(lost))
         if lost or len(block):
             samples = Samples(self._hear(block).tobytes(), lost, capture.ring.position)
             if self.take:
@@ -148,8 +156,10 @@ class AudioLoop:
                 self.reports.put(samples)
 
     def _hear(self, block: Array) -> Array:
-        """Returns it without our own drone and ticks."""
-        sound = self.own_sounds.process(block)
+        """Returns it without our own accompaniment, drone and ticks."""
+        sound = self.own_sounds.process(self.band.clean(block) if self.band else block)
+        if self.meter.seconds < self.hushed_until_seconds:
+            sound = np.zeros_like(sound)
         events = self.engine.skip(len(sound)) if self.is_deaf else self.engine.process(sound)
         self.send(events)
         self.meter.measure(block, events)

@@ -8,6 +8,7 @@ from rtviolin.live.audio_loop import AudioLoop, Command, Sink
 from rtviolin.live.status_meter import StatusMeter
 from rtviolin.messages.audio import TakeBegins
 from rtviolin_engine.cancelling import OwnSoundRemover
+from rtviolin_engine.events import Event
 from rtviolin_engine.pitch import CONCERT_A_HZ
 from rtviolin_engine.strings.profile import Profile
 
@@ -58,6 +59,18 @@ class ReadProfile(Command):
 class EndNotes(Command):
     def apply(self, loop: AudioLoop) -> None:
         loop.end_notes()
+
+
+@dataclass(frozen=True)
+class Play(Command):
+    """As if the engine had given them, but they are no part of a take."""
+
+    events: tuple[Event, ...]
+
+    def apply(self, loop: AudioLoop) -> None:
+        take, loop.take = loop.take, None
+        loop.send(self.events)
+        loop.take = take
 
 
 @dataclass(frozen=True)
@@ -124,6 +137,7 @@ class StartClock(Command):
         device = self.capture.device
         loop.meter = StatusMeter(device.rate_hz, device.latency_seconds)
         loop.own_sounds = OwnSoundRemover(device.rate_hz)
+        loop.band, loop.hushed_until_seconds = None, 0.0
         self.capture.read()  # what came in while the engine was built is not an overrun
 
 

@@ -8,6 +8,7 @@ from numba.core.dispatcher import Dispatcher
 from rtviolin.api import warm_up
 from rtviolin.live.presenter import Presenter
 from rtviolin_engine.cancelling import compile_kernels
+from rtviolin_engine.sounding import echo, synthesiser
 
 
 def compiled_share() -> float:
@@ -29,9 +30,12 @@ class _Progress(event.Listener):
         pass
 
 
-def warm_up_in_view(presenter: Presenter) -> None:
+def warm_up_in_view(presenter: Presenter, accompanies: bool = False) -> None:
     with event.install_listener("numba:compile", _Progress(presenter)):
         warm_up()
         if presenter.window:
             compile_kernels()
+        if presenter.window or accompanies:
+            echo.compile_kernels()
+            synthesiser.compile_kernels()
     presenter.show(compiled_share=1.0)

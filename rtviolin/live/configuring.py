@@ -45,6 +45,8 @@ def preferences_in(config: Config) -> Preferences:
         snap=config.midi.snap,
         gate_db=config.midi.gate_db,
         transpose_semitones=config.midi.transpose_semitones,
+        following=config.accompaniment.following,
+        parts_port=config.accompaniment.port or "",
         caution=config.notes.caution,
         sensitivity_db=_USUAL_LOUD_DB - config.notes.loud_db,
     )

@@ -17,7 +17,7 @@ from rtviolin.live.presenter import Presenter
 from rtviolin.live.score_loader import LoadedScore, ScoreLoader
 from rtviolin.messages.news import FingeredPiece
 from rtviolin.report.pages import piece_of
-from rtviolin.settings import Config
+from rtviolin.settings import Config, override
 from rtviolin.store.fingers import FingerTable
 from rtviolin_engine.score import Score
 from rtviolin_engine.strings.profile import Profile
@@ -35,7 +35,8 @@ class EngineSetup:
 def build_engine(
     loaded: LoadedScore, fingered: Score | None, profile: Profile | None, config: Config, rate_hz: int
 ) -> tuple[SteeredEngine, EngineSetup]:
-    return SteeredEngine(rate_hz, fingered, profile, config), EngineSetup(loaded, piece_of(fingered, config), config)
+    alone = override(config, "accompaniment", play=False, clock=False)  # a feature gives it its accompanist
+    return SteeredEngine(rate_hz, fingered, profile, alone), EngineSetup(loaded, piece_of(fingered, config), config)
 
 
 class Engines:

@@ -58,7 +58,7 @@ def run_live(options: LiveOptions, wants_window: bool) -> None:
         later.callback(presenter.close)
         if has_window:
             presenter.open_window()
-        warm_up_in_view(presenter)
+        warm_up_in_view(presenter, options.config.accompaniment.play)
         stack.enter_context(notices_in_the_window(presenter))
 
         opener = Opener(options, remembered, presenter)

@@ -38,6 +38,9 @@ class Preferences:
     transpose_semitones: int = 0
     caution: float = NoteSettings.caution
     sensitivity_db: float = 0.0  # how far both ends of the velocity's range move down
+    following: float = 1.0  # the accompanist's; at 0 it leads
+    accompaniment_volume: float = 0.5
+    parts_port: str = ""  # a MIDI port's name; "" is the loudspeaker
 
     @property
     def standard(self) -> Standard:

@@ -5,6 +5,7 @@ from typing import ClassVar, Literal
 
 from rtviolin.messages.corrections import Corrections
 from rtviolin.messages.preferences import DeviceKind, Level, MidiMode, Strictness, View
+from rtviolin_engine.accompanying.settings import Mode
 from rtviolin_engine.judging.bars import Bars
 
 
@@ -174,6 +175,65 @@ class PlayTake(Request):
 
     start_seconds: float | None
     speed: float = 1.0
+
+
+# accompaniment.py, band_output.py and accompanied_takes.py
+
+
+@dataclass(frozen=True)
+class SetAccompaniment(Request):
+    mode: Mode | None
+
+
+@dataclass(frozen=True)
+class MutePart(Request):
+    name: str
+    is_muted: bool
+
+
+@dataclass(frozen=True)
+class SetAccompanimentTempo(Request):
+    percent: int
+
+
+@dataclass(frozen=True)
+class SetFollowing(Request):
+    share: float
+
+
+@dataclass(frozen=True)
+class SetClock(Request):
+    is_on: bool
+
+
+@dataclass(frozen=True)
+class SoundNote(Request):
+    index: int  # among the score's notes
+
+
+@dataclass(frozen=True)
+class MeasureLoudspeaker(Request):
+    pass
+
+
+@dataclass(frozen=True)
+class SetAccompanimentVolume(Request):
+    share: float
+
+
+@dataclass(frozen=True)
+class ChoosePartsPort(Request):
+    name: str  # "" is the loudspeaker
+
+
+@dataclass(frozen=True)
+class HearAccompanied(Request):
+    is_on: bool
+
+
+@dataclass(frozen=True)
+class SaveAccompanied(Request):
+    path: str
 
 
 # recording.py and reviewing.py

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rtviolin.messages.preferences import Preferences
 from rtviolin.messages.requests import PlayTake, SetMetronome
+from rtviolin_engine.accompanying.settings import Mode
 from rtviolin_engine.judging.bars import Bars
 from rtviolin_engine.judging.passes import Pass
 
@@ -34,6 +35,17 @@ class SetListEntry:
 
 
 @dataclass(frozen=True)
+class AccompanimentState:
+    mode: Mode | None = None
+    is_preparing: bool = False  # the loudspeaker is being opened or measured
+    parts: tuple[str, ...] = ()  # the violin's first
+    muted: tuple[str, ...] = ()
+    tempo_percent: int = 100
+    has_clock: bool = False
+    rehearsed_takes: int = 0
+
+
+@dataclass(frozen=True)
 class RunState:
     preferences: Preferences = field(default_factory=Preferences)
     is_full_screen: bool = False
@@ -56,3 +68,5 @@ class RunState:
     line: str = ""  # "upper" or "lower", if only that line of the take is played
     take: str = ""  # the one under review
     playback: PlayTake = _NOT_PLAYING
+    hears_accompanied: bool = False  # whether takes are played back with their accompaniment
+    accompaniment: AccompanimentState = field(default_factory=AccompanimentState)

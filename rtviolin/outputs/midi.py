@@ -10,7 +10,7 @@ from mido import Message
 from rtviolin.outputs.hold_back import HoldBack
 from rtviolin.outputs.midi_gate import Gate
 from rtviolin.settings import Config
-from rtviolin_engine.events import TECHNIQUES, Event, Expression, Fingering, NoteOff, NoteOn, Technique
+from rtviolin_engine.events import TECHNIQUES, Accompany, Beat, Event, Expression, Fingering, NoteOff, NoteOn, Technique
 from rtviolin_engine.pitch import to_pitch
 
 Timed = tuple[float, Message]
@@ -70,6 +70,7 @@ class MidiTranslator:
         return self._take()
 
     def translate(self, events: Sequence[Event]) -> list[Timed]:
+        events = [event for event in events if not isinstance(event, Accompany | Beat)]  # their times lie ahead
         events = self._hold_back.take(events) if self._hold_back else events
         events = self._gate.take(events) if self._gate else events
         for index, event in enumerate(events):

@@ -3,23 +3,26 @@
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 
 from rtviolin.devices.helper import Helper, Keeper
-from rtviolin.devices.midi_driver import HEARTBEAT_SECONDS, Parting, serve_port
+from rtviolin.devices.midi_clock import TimedBeat
+from rtviolin.devices.midi_driver import HEARTBEAT_SECONDS, Parting, StopClock, serve_port
 from rtviolin.notices import notify
 from rtviolin.outputs import Output
 from rtviolin.outputs.midi import MidiTranslator, Timed
 from rtviolin.outputs.midi_meter import MidiMeter
 from rtviolin.settings import Config
 from rtviolin_engine.errors import Error
-from rtviolin_engine.events import TECHNIQUES, Event, Expression, NoteOff, NoteOn, Technique
+from rtviolin_engine.events import TECHNIQUES, Beat, Event, Expression, NoteOff, NoteOn, Technique
 from rtviolin_engine.pitch import CONCERT_A_HZ
 from rtviolin_engine.status import Status
 
 _RETRY_SECONDS = 0.7
 _JUST_BACK_SECONDS = 5.0  # the input takes less than this to find a server that the port has found
+_MOST_AHEAD_SECONDS = 1.0
 _TEST_ID, _TEST_PITCH, _TEST_SECONDS = -2, 69, 0.7
 
 
@@ -38,18 +41,24 @@ class MidiPortOutput(Output):
         self._keeper, self._api, self._stale = Keeper(), config.midi.api, False
         self._now, self._came_back = 0.0, -math.inf
         self._test_ends: float | None = None
+        self._sending = threading.Lock()
+        self._clock_leads = deque[float](maxlen=20)
         self._open()
         threading.Thread(target=self._watch, daemon=True).start()
 
     def send(self, events: Sequence[Event]) -> None:
         if self.port_name:
             self._write(self._translator.translate(events))
+            for beat in (event for event in events if isinstance(event, Beat)):
+                self._post(TimedBeat(self._wall_seconds(beat.time), beat.quarter, beat.bpm))
 
     def silence(self) -> None:
         if self.port_name:
             self._write(self._translator.silence())
+            self._post(StopClock())
 
     def show(self, status: Status) -> None:
+        self._clock_leads.append(status.time - time.perf_counter())
         self._now = status.time
         if self._test_ends is not None and time.monotonic() > self._test_ends:
             self._end_test_note()
@@ -95,6 +104,20 @@ class MidiPortOutput(Output):
         self.silence()
         self._keeper.close(patient=bool(self.port_name))
 
+    def _wall_seconds(self, seconds: float) -> float:
+        """When to send what should sound at this time on the engine's clock.
+
+        Samples reach the engine in bursts. Just after one, its clock is least behind.
+        """
+        now = time.perf_counter()
+        if not self._clock_leads:
+            return now
+        return min(seconds - self.config.accompaniment.lead_seconds - max(self._clock_leads), now + _MOST_AHEAD_SECONDS)
+
+    def _post(self, message: object) -> None:
+        with suppress(OSError, TypeError), self._sending:  # the watchdog has closed the pipe, or soon will
+            self._helper.connection.send(message)
+
     def _open(self) -> None:
         self._helper: Helper = self._keeper.start(serve_port, self.target, self._api, self.config.midi.virtual_name)
         name, self._api = self._helper.answer("The MIDI system")
@@ -104,15 +127,13 @@ class MidiPortOutput(Output):
         self.port_name: str = name
 
     def _start(self) -> None:
-        with suppress(OSError, TypeError):
-            self._helper.connection.send(Parting([message.bytes() for _, message in self._translator.leave()]))
+        self._post(Parting([message.bytes() for _, message in self._translator.leave()]))
         self._write(self._translator.start())
 
     def _write(self, messages: list[Timed]) -> None:
-        with suppress(OSError, TypeError):  # the watchdog has closed the pipe, or soon will
-            if messages:
-                self._helper.connection.send([message.bytes() for _, message in messages])
-                self.meter.take((message for _, message in messages), self.config.midi)
+        if messages:
+            self._post([message.bytes() for _, message in messages])
+            self.meter.take((message for _, message in messages), self.config.midi)
 
     def _watch(self) -> None:
         while True:

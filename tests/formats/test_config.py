@@ -9,7 +9,7 @@ from tests.mutation import mutations
 TEXT = 'version = 1\n[midi]\nmode = "mpe"\nport = "Gerät"\n[notes]\na4 = 415\n'
 
 
-@pytest.mark.parametrize("name", ["practice", "daw", "stage", "general-midi", "beginner", "viola"])
+@pytest.mark.parametrize("name", ["practice", "daw", "stage", "general-midi", "beginner", "accompanist", "viola"])
 def test_presets_load_by_name_and_drive_an_engine(name):
     assert rtviolin.Engine(48000, config=rtviolin.load_config(name)).flush() == []
 

@@ -45,6 +45,11 @@ def every_request(folder, take):
         r.RestoreProfile(profile_id), r.Calibrate(True), r.NextString(), r.Calibrate(False), r.CheckSetup(True),
         r.CheckSetup(False), r.ShowView("tune"), r.ChooseSpeaker(""), r.SetDrone(62), r.SetMetronome(True, 200),
     ], "window.state.beat.in_bar"  # fmt: skip
+    yield [
+        r.SoundNote(0), r.MeasureLoudspeaker(), r.SetClock(True), r.SetFollowing(0.5), r.SetAccompanimentVolume(0.3),
+        r.SetAccompanimentTempo(150), r.SetAccompaniment("listen"), r.MutePart("Piano", True),
+        r.ChoosePartsPort("virtual"), r.HearAccompanied(True), r.SaveAccompanied(str(folder / "duo.wav")),
+    ], f"{state}.hears_accompanied"  # fmt: skip
     yield [r.OpenScore("")], f"not window.state.piece.score and {state}.take"
     yield (
         [r.OpenTake(str(take())), r.SaveReview(str(folder / "page.html")), r.PlayTake(0.0)],

@@ -2,14 +2,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import rtviolin
 from rtviolin.devices.osc_input import parse
 from rtviolin.outputs.osc import arguments_of, decode, osc_message
+from rtviolin.settings import override
 from rtviolin_engine.events import EVENT_TYPES
 from tests.helpers import hear, melody, score_of
 
 
 def test_every_event_comes_back_as_it_was_sent():
-    events = hear(melody([74], 0.8), score=score_of([74, 48]))
+    config = override(rtviolin.load_config("accompanist"), "accompaniment", clock=True)
+    events = hear(melody([74], 0.8), score=score_of([74, 48], accompaniment=score_of([50]).notes), config=config)
     assert {event.type for event in events} == set(EVENT_TYPES)
     for event in events:
         ((_, values),) = parse(osc_message("/a", arguments_of(event)).dgram)

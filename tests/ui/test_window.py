@@ -22,6 +22,7 @@ from rtviolin.messages.requests import (
     SetFinger,
     SetFullScreen,
     ShowView,
+    SoundNote,
 )
 from rtviolin.messages.state import CalibrationPrompt, RunState
 from rtviolin.report.pages import piece_of
@@ -134,8 +135,12 @@ def test_the_score_gets_a_cursor_and_marks_and_takes_clicks(window, tmp_path, en
     view = window.practice.score_view
     assert type(view).__name__ == "Sheet"
     assert [bar.number for box, bar in view.bar_boxes if box.contains(view.cursor_box.center())] == [2]
-    QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.bar_boxes[2][0].center().toPoint())
+    QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.bar_boxes[2][0].adjusted(9, 3, 0, 0).topLeft().toPoint())
     assert window.asked == [GoToBar(3, 1)]
+    QTest.mouseClick(
+        view, Qt.MouseButton.LeftButton, pos=next(b for b, i in view.note_boxes if i == 9).center().toPoint()
+    )
+    assert window.asked[1:] == [GoToBar(3, 1), SoundNote(9)]
     assert theme.RIGHT in colours(view) or "✓" in view.words
     assert theme.DIM in colours(window.practice.trace)
     window.open(window.state.piece, None)  # as when the engraver has failed

@@ -5,10 +5,11 @@ from functools import partial
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
-from rtviolin.messages.requests import GoToBar, LoopBars, SetFinger, SetZoom
+from rtviolin.messages.requests import GoToBar, LoopBars, SetFinger, SetZoom, SoundNote
 from rtviolin_engine.fingering.hands import FINGER, HARMONIC, POSITION, STRETCH, STRING, hands_for
 from rtviolin_engine.judging.advice import printed
 from rtviolin_engine.score import Bar
+from rtviolin_ui.accompaniment_bar import AccompanimentBar
 from rtviolin_ui.coach import Coach
 from rtviolin_ui.engraving import Engraving
 from rtviolin_ui.menus import Ask, plain
@@ -39,9 +40,14 @@ class PlayView(QWidget):
         line.setObjectName("panel")
         coach.setObjectName("coach")
         beside = stack((NoteReadout(state), 55), (Needle(state), 23), (PlaceReadout(state), 22))
+        self.accompaniment = AccompanimentBar(ask)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(stack((self._paper, 73), (line, 0), (stack((self.trace, 60), (beside, 40), across=True), 27)))
+        layout.setSpacing(0)
+        layout.addWidget(self.accompaniment)
+        layout.addWidget(
+            stack((self._paper, 73), (line, 0), (stack((self.trace, 60), (beside, 40), across=True), 27)), 1
+        )
 
     def open(self, engraving: Engraving | None) -> None:
         before, view = self.score_view, view_of(self._state, self._shown, engraving)
@@ -50,6 +56,7 @@ class PlayView(QWidget):
         if view:
             view.zoomed.connect(partial(ask_to_zoom, self._state, self._ask))
             view.bar_clicked.connect(self._go_to)
+            view.head_clicked.connect(self._sound)
             view.bars_selected.connect(lambda bars: self._ask(LoopBars(bars)))
             view.note_asked_about.connect(lambda index: self.finger_menu(index).popup(QCursor.pos()))
         self.score_view = view
@@ -57,6 +64,8 @@ class PlayView(QWidget):
         self.show_state()
 
     def show_state(self) -> None:
+        self.accompaniment.show_state(self._state.run)
+        self.accompaniment.setVisible(self._has_engine and bool(self.score_view))
         self._unloop.setVisible(bool(self._state.run.loop))
         self._restart.setVisible(self._has_engine and bool(self.score_view) and not self._state.run.loop)
 
@@ -93,6 +102,10 @@ class PlayView(QWidget):
 
     def _shown(self) -> Shown:
         return Shown(self._state.place.quarter if self._state.place else 0.0, self._state.board, self._state.run.loop)
+
+    def _sound(self, index: int) -> None:
+        if self._has_engine:
+            self._ask(SoundNote(index))
 
     def _go_to(self, bar: Bar) -> None:
         self._ask(GoToBar(bar.number, bar.movement))

@@ -9,7 +9,15 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QMouseEvent
 from PySide6.QtWidgets import QFileDialog, QFrame, QListWidget, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from rtviolin.messages.requests import HearLine, LoopBars, OpenTake, PlayTake, SaveReview
+from rtviolin.messages.requests import (
+    HearAccompanied,
+    HearLine,
+    LoopBars,
+    OpenTake,
+    PlayTake,
+    SaveAccompanied,
+    SaveReview,
+)
 from rtviolin_engine.judging.advice import MOST_ADVICE, Advice, printed
 from rtviolin_engine.judging.marks import Board, Mark
 from rtviolin_engine.judging.review import by_note
@@ -74,10 +82,14 @@ class ReviewView(QWidget):
         self._play, self._slow = button("", self.play_or_stop), button("Half speed", self._switch_speed)
         self._slow.setCheckable(True)
         self._save = button("Save as a web page…", self._save_page)
+        self._accompanied = button("With accompaniment", self._switch_accompaniment)
+        self._accompanied.setCheckable(True)
+        self._save_sound = button("Save…", self._save_accompanied)
+        self._duo = stack((self._accompanied, 1), (self._save_sound, 0), across=True, margin=2)
         for widget in (self.takes, self._table):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         transport = stack((self._play, 1), (self._slow, 1), across=True, margin=2)
-        transport = stack((transport, 0), (self._line, 0), margin=2)
+        transport = stack((transport, 0), (self._line, 0), (self._duo, 0), margin=2)
         side = stack((self.takes, 24), (transport, 0), (Days(state), 32), (self._table, 34), (self._save, 0), margin=6)
         side.setObjectName("panel")
         legend = label(f"Click a note to hear it.   {theme.LEGEND}", "aside")
@@ -109,7 +121,9 @@ class ReviewView(QWidget):
         self._line.setEnabled(bool(run.take))
         self._slow.setChecked(run.playback.speed < 1)
         self._folder.setText(f"Your takes stay on this computer, in {run.takes_folder}")
-        for widget in (self._play, self._slow, self._save):
+        self._accompanied.setChecked(run.hears_accompanied)
+        self._duo.setVisible(len(run.accompaniment.parts) > 1)
+        for widget in (self._play, self._slow, self._save, self._duo):
             widget.setEnabled(bool(run.take))
 
     def show_review(self) -> None:
@@ -173,6 +187,16 @@ class ReviewView(QWidget):
         offered = str(Path(self._state.run.take).with_suffix(".html"))
         if path := QFileDialog.getSaveFileName(self, "Save the review", offered, "Web pages (*.html)")[0]:
             self._ask(SaveReview(path))
+
+    def _switch_accompaniment(self) -> None:
+        self._accompanied.setChecked(self._state.run.hears_accompanied)
+        self._ask(HearAccompanied(not self._state.run.hears_accompanied))
+
+    def _save_accompanied(self) -> None:
+        take = Path(self._state.run.take)
+        offered, kinds = take.with_name(f"accompanied {take.stem}.flac"), "Sound (*.flac *.wav *.mp3 *.aiff)"
+        if path := QFileDialog.getSaveFileName(self, "Save the take with its accompaniment", str(offered), kinds)[0]:
+            self._ask(SaveAccompanied(path))
 
     def _show_folder(self) -> None:
         folder = Path(self._state.run.takes_folder)

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QWheelEvent
 
 from rtviolin_engine.judging.bars import Bars
@@ -17,6 +17,7 @@ from rtviolin_ui.state import State
 
 _ROLL_NOTES = 28  # about this many are in view
 _DRAG_PIXELS = 12
+_HEAD_MARGINS = QMarginsF(6, 6, 6, 6)  # by which a click may miss a note
 
 
 class Shown(NamedTuple):
@@ -33,6 +34,7 @@ class ScoreView(Painted):
     background = theme.PAPER
     bar_clicked, bars_selected = Signal(object), Signal(object)
     note_clicked, note_asked_about = Signal(int), Signal(int)
+    head_clicked = Signal(int)  # on the note itself, and not only in its bar
     zoomed = Signal(int)
 
     def __init__(self, state: State, score: Score, shown: Callable[[], Shown]) -> None:
@@ -83,6 +85,9 @@ class ScoreView(Painted):
             self.bar_clicked.emit(pressed[1])
             if (index := self._note_near(event.position())) is not None:
                 self.note_clicked.emit(index)
+                heads = (box.marginsAdded(_HEAD_MARGINS) for box, each in self.note_boxes if each == index)
+                if any(box.contains(event.position()) for box in heads):
+                    self.head_clicked.emit(index)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if (index := self._note_near(QPointF(event.pos()))) is not None:

@@ -9,7 +9,19 @@ from statistics import fmean
 
 from rtviolin.messages.news import FingeredPiece, MetronomeBeat, MidiSent, NewMarks, TakeReview, TunerReadings
 from rtviolin.messages.state import RunState
-from rtviolin_engine.events import Event, Expression, Fingering, Match, NoteOff, NoteOn, Place, Suggestion, Technique
+from rtviolin_engine.events import (
+    Accompany,
+    Beat,
+    Event,
+    Expression,
+    Fingering,
+    Match,
+    NoteOff,
+    NoteOn,
+    Place,
+    Suggestion,
+    Technique,
+)
 from rtviolin_engine.judging.advice import printed
 from rtviolin_engine.judging.intonation import InTune, in_tune
 from rtviolin_engine.judging.marks import Board, Mark
@@ -139,6 +151,8 @@ class State:
 
     def take(self, events: Iterable[Event]) -> None:
         for event in events:
+            if isinstance(event, Accompany | Beat):  # their times lie ahead
+                continue
             self.now = max(self.now, event.time)
             if isinstance(event, Place):
                 self.place = event

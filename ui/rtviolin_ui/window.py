@@ -79,6 +79,7 @@ class MainWindow(QMainWindow):
                 self.state.tuned = item
             case news.DeviceList():
                 self.toolbar.settings.show_devices(item)
+                self.practice.accompaniment.show_devices(item)
             case news.Notice(text):
                 self.strip.notice, self._notice_until = text, time.monotonic() + _NOTICE_SECONDS
             case news.MidiSent():

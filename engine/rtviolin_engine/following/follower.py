@@ -33,7 +33,7 @@ class Follower:
     def __init__(self, score: Score, settings: FollowSettings) -> None:
         self._score, self._settings = score, settings
         self.layout = Layout(score)
-        self.ensemble = Ensemble(score, ChromaSettings()) if score.accompaniment else None
+        self.ensemble = self._ensemble = Ensemble(score, ChromaSettings()) if score.accompaniment else None
         self._hypotheses = Hypotheses(self.layout, settings)
         self.referee = Referee(score, self.layout, settings.slips)
         self._recent: deque[_Heard] = deque(maxlen=settings.match_lag_notes + 1)
@@ -64,6 +64,15 @@ class Follower:
         self._start_seconds = float(self._score.seconds_at(np.array(quarter)))
         if self.ensemble:
             self.ensemble.place_at(self._start_seconds)
+
+    def expect_other_parts(self, are_heard: bool) -> None:
+        """Those that we play ourselves are taken out of the input, and say nothing of where the violin is."""
+        self.ensemble = self._ensemble if are_heard else None
+
+    @property
+    def chord_seconds(self) -> float:
+        """When `chord` began. It is below 0 until a note has been heard."""
+        return self._hypotheses.state.item(ENTERED, self.chord)
 
     @property
     def next_note(self) -> int:

@@ -40,6 +40,8 @@ class Hints:
                 chord, trusted = max(0, int(np.searchsorted(layout.seconds, seconds - 0.1)) - 1), True
         elif follower.ensemble and not trusted:
             return
+        elif not follower.ensemble and self.accompaniment_hz:  # the accompanist has taken the parts over
+            self.accompaniment_hz, self._written, planes[f.ACCOMPANIMENT_PLANE] = [], None, 0
         if self._written != (chord, trusted):
             self._written = chord, trusted
             relations = layout.relations[f.GRID_LOWEST_PITCH :]

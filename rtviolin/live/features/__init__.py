@@ -1,7 +1,10 @@
 """What a live run can do. A new feature is a file here, and a line in `all_features`."""
 
 from rtviolin.live.controller import Feature
+from rtviolin.live.features.accompanied_takes import AccompaniedTakes
+from rtviolin.live.features.accompaniment import Accompaniment
 from rtviolin.live.features.audio_input import AudioInput
+from rtviolin.live.features.band_output import BandOutput
 from rtviolin.live.features.calibration import Calibration
 from rtviolin.live.features.computer import Computer
 from rtviolin.live.features.drone import Drone
@@ -38,6 +41,7 @@ def all_features(
     recording = TakeRecording(run, options.record, problems)
     reviewing = Reviewing(run, recording, problems)
     lines = Lines(run, writing := Writing(run))
+    accompanied_takes, band_output = AccompaniedTakes(run, reviewing), BandOutput(run)
     return [
         ViewSettings(run.presenter, problems),
         Monitoring(run, control),
@@ -49,7 +53,10 @@ def all_features(
         violins,
         Calibration(run),
         loudspeaker,
-        Playback(run, loudspeaker, lines, reviewing),
+        accompanied_takes,
+        Playback(run, loudspeaker, lines, reviewing, accompanied_takes),
+        band_output,
+        Accompaniment(run, band_output, recording),
         Drone(run, loudspeaker),
         Metronome(run, loudspeaker),
         SetupCheck(run, loudspeaker),
