@@ -65,11 +65,11 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
     jobs = [job.for_recording(path) for path in audio]
     if to.alignment and not all(each.score for each in jobs):
         raise Error("--alignment needs a score. Add --score FILE.")
-    if (wanted := job.config.accompaniment).play or wanted.clock:
+    if (asked := job.config.accompaniment).play or asked.clock:
         for score in (each.score for each in jobs):
             if not score:
                 raise Error(NEEDS_A_SCORE)
-            require_sensible(wanted, score)
+            require_sensible(asked, score)
     for mix in (mixes := _each(to.accompanied, audio)):
         require_sound_format(mix)
     joined = {name: target for name, target in (("events", to.events), ("csv", to.csv)) if target}
