@@ -22,6 +22,7 @@ _VELOCITY = 80
 _GRACE_TICKS = 4
 _SLOWEST_MICROSECONDS = 2**24 - 1
 _FASTEST_TICK_SECONDS = 0.002
+_TEMPO_SLACK_SECONDS = 0.05
 _SAME_NOTE_SECONDS = 0.15
 
 
@@ -92,7 +93,7 @@ def aligned_midi(edition: Edition, played: Sequence[PlayedNote], times: Sequence
 
 
 def _clock(part: Part, seconds: Mapping[int, float]) -> _Clock:
-    """A point on each pulse. It begins at the recording's start, or within half a pulse of it."""
+    """Its points are on pulses. It begins at the recording's start, or within half a pulse of it."""
     ticks, times = np.array(sorted(seconds.items())).T
     times = np.maximum.accumulate(times - _FASTEST_TICK_SECONDS * ticks) + _FASTEST_TICK_SECONDS * ticks
     pulse = part.measures[0].metre.pulse
@@ -104,7 +105,17 @@ def _clock(part: Part, seconds: Mapping[int, float]) -> _Clock:
         [tick for tick in (ticks[0], *pulses, ticks[-1]) if first < tick and ticks[0] <= tick <= ticks[-1]]
     )
     at_points, far = np.interp(points, ticks, times), 1e6
-    return _Clock(np.r_[first, points, ticks[-1] + far], np.r_[0.0, at_points, times[-1] + far * pace])
+    return _thinned(_Clock(np.r_[first, points, ticks[-1] + far], np.r_[0.0, at_points, times[-1] + far * pace]))
+
+
+def _thinned(clock: _Clock) -> _Clock:
+    """A tempo holds while it keeps each point near its time, as a notation program prints every change."""
+    kept = [0]
+    for index in range(2, len(clock.ticks)):
+        ticks, seconds = (each[kept[-1] : index + 1] for each in clock)
+        if abs(np.interp(ticks, ticks[[0, -1]], seconds[[0, -1]]) - seconds).max() > _TEMPO_SLACK_SECONDS:
+            kept.append(index - 1)
+    return _Clock(clock.ticks[[*kept, -1]], clock.seconds[[*kept, -1]])
 
 
 def _file(part: Part, notes: list[_Note], clock: _Clock, instrument: Instrument) -> bytes:

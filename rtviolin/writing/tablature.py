@@ -36,7 +36,11 @@ def add_tablature(root: Element, edition: Edition, shows_fingers: bool) -> None:
     part.set("id", _ID)
     etree.strip_elements(part, *_LEFT_OUT, *_LEFT_OUT_OF_NOTES)
     root.append(part)
-    entry = parse(f'<score-part id="{_ID}"><part-name print-object="no">Tablature</part-name></score-part>'.encode())
+    entry = parse(
+        f'<score-part id="{_ID}"><part-name print-object="no">Tablature</part-name>'
+        f'<score-instrument id="{_ID}-1"><instrument-name>Tablature</instrument-name></score-instrument>'
+        f'<midi-instrument id="{_ID}-1"><volume>0</volume></midi-instrument></score-part>'.encode()
+    )
     next(root.iter("part-list")).append(entry)
     measures_by_part(root)[-1][1][0].insert(_after_attributes(part[0]), _staff(instrument))
     notes = edition.score.notes

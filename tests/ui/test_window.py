@@ -4,9 +4,9 @@ import shutil
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QPushButton
+from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
 
 import rtviolin
 from benchmarks.display import SameProcess
@@ -243,3 +243,16 @@ def test_a_metronome_mark_is_as_large_as_words():
     (text,) = [text for text in svg.iter(f"{SVG}text") if "110" in (text.text or "")]
     assert text.text.replace("\xa0", " ").split() == ["♩.", "=", "110"]
     assert 350 < int(text.get("font-size").removesuffix("px")) < 450
+
+
+def test_ctrl_p_prints_the_piece(window, tmp_path):
+    def print_to_file():
+        dialog = QApplication.activeModalWidget()
+        dialog.findChild(QLineEdit, "filename").setText(str(tmp_path / "printed.pdf"))
+        dialog.accept()
+
+    perform(window, PITCHES, study(tmp_path, BAR))
+    QTimer.singleShot(0, print_to_file)
+    QTest.keyClick(window, Qt.Key.Key_P, Qt.KeyboardModifier.ControlModifier)
+    assert (tmp_path / "printed.pdf").read_bytes().startswith(b"%PDF")
+    assert window.asked == []

@@ -68,8 +68,9 @@ def test_the_midi_score_has_bars_and_keeps_time_with_the_recording():
     for message in file:
         seconds += message.time
         ons += [seconds] * (message.type == "note_on")
-    assert ons == pytest.approx([note.on.time for note in notes], abs=0.04)
+    assert ons == pytest.approx([note.on.time for note in notes], abs=0.05)
     (track,) = file.tracks
+    assert sum(m.type == "set_tempo" for m in track) < 10
     assert [(m.numerator, m.denominator) for m in track if m.type == "time_signature"][-1] == (3, 4)
     assert {m.type for m in track if not m.is_meta} == {"program_change", "note_on", "note_off"}
     assert (track.name, [m.key for m in track if m.type == "key_signature"]) == ("Violin", ["G"])

@@ -20,7 +20,14 @@ class Days(Painted):
     def draw(self, painter: QPainter) -> None:
         if not (days := self.state.reviewed.progress):
             return
-        self.write(painter, self.box(0.02, 0.05, 0.96, 0.065), "Right notes, lately", theme.DIM, False, 0)
+        self.write(
+            painter,
+            self.box(0.02, 0.05, 0.96, 0.065),
+            "Right notes, lately" if self.state.piece.score else "In tune, lately",
+            theme.DIM,
+            False,
+            0,
+        )
         width = 1 / max(len(days), SHOWN_DAYS - 2)
         for place, day in enumerate(days):
             left, height = place * width + 0.08 * width, 0.52 * day.right_percent / 100
