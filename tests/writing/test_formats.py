@@ -1,7 +1,7 @@
 import io
 
 import mido
-import pytest
+import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
@@ -68,7 +68,10 @@ def test_the_midi_score_has_bars_and_keeps_time_with_the_recording():
     for message in file:
         seconds += message.time
         ons += [seconds] * (message.type == "note_on")
-    assert ons == pytest.approx([note.on.time for note in notes], abs=0.05)
+    errors = abs(np.array(ons) - [note.on.time for note in notes])
+    is_on_a_beat = np.cumsum([0, *(length for _, length in HYMN[:-1])]) % 1 == 0
+    assert errors[is_on_a_beat].max() <= 0.04
+    assert errors.max() < 0.07  # the map knows nothing of a note's own unevenness between two beats
     (track,) = file.tracks
     assert sum(m.type == "set_tempo" for m in track) < 10
     assert [(m.numerator, m.denominator) for m in track if m.type == "time_signature"][-1] == (3, 4)
