@@ -107,9 +107,9 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
                 with replacing(midi_files[index]) as draft, open(scratch[index]["midi-file"], "rb") as part:
                     draft.write_bytes(part.read())
             if notations:
-                wanted = replace(to.notation, files={kind: paths[index] for kind, paths in notations.items()})
+                notation = replace(to.notation, files={kind: paths[index] for kind, paths in notations.items()})
                 try:
-                    write_notation(audio[index], takes[index].notes, jobs[index], wanted, to.every_note)
+                    write_notation(audio[index], takes[index].notes, jobs[index], notation, to.every_note)
                 except Error as error:  # the other recordings are still written
                     outcomes[index] = (True, f"{audio[index]}: {error}")
                     notify(readable(outcomes[index][1]))
