@@ -6,7 +6,7 @@ import os
 import shutil
 import signal
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,19 +16,23 @@ from rich.console import Console
 from rich.progress import Progress
 
 from rtviolin.analysis import afterwards
+from rtviolin.analysis.accompanied import Duo, a4_of, require_sound_format, write_accompanied
 from rtviolin.analysis.take import Job, analyze_take
+from rtviolin.analysis.voices import NAMES, make_folder, write_voices
+from rtviolin.analysis.written import Notation, write_notation
 from rtviolin.api import Engine
 from rtviolin.devices.helper import CONTEXT, interrupts_held
 from rtviolin.formats.audio import Recording
 from rtviolin.formats.files import Draft, PathLike, as_text_cell, readable, refuse_overwriting, replacing, text_file
-from rtviolin.formats.marks import require_musicxml
-from rtviolin.formats.takes import TakeFile, take_of
+from rtviolin.formats.takes import TakeFile, read_events, take_of
 from rtviolin.notices import notify
 from rtviolin.outputs.files import FIRST_COLUMNS
 from rtviolin.report.figures import Take, read_played_take
 from rtviolin.report.page import Report, page_of
 from rtviolin.report.pages import piece_of
+from rtviolin_engine.accompanying.parts import NEEDS_A_SCORE, require_sensible
 from rtviolin_engine.errors import Error
+from rtviolin_engine.events import Accompany
 
 Outcome = tuple[bool, str]  # whether there is a result, and a message if anything went wrong
 _shares: Any = None  # in a pool's process: the share of each recording that is done
@@ -39,10 +43,12 @@ class Destinations:
     events: str | None = None
     csv: str | None = None
     midi_file: Path | None = None
-    musicxml: Path | None = None
+    notation: Notation = field(default_factory=Notation)
     alignment: Path | None = None
     report: Path | None = None
     every_note: bool = False
+    voices: Path | None = None
+    accompanied: Path | None = None
 
 
 def _each(destination: Path | None, audio: list[Path]) -> list[Path]:
@@ -57,19 +63,28 @@ def _each(destination: Path | None, audio: list[Path]) -> list[Path]:
 def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: list[PathLike | None]) -> bool:
     """Whether every recording was read to its end."""
     jobs = [job.for_recording(path) for path in audio]
-    for each in jobs if to.musicxml else ():
-        require_musicxml(each.score)
     if to.alignment and not all(each.score for each in jobs):
         raise Error("--alignment needs a score. Add --score FILE.")
+    if (asked := job.config.accompaniment).play or asked.clock:
+        for score in (each.score for each in jobs):
+            if not score:
+                raise Error(NEEDS_A_SCORE)
+            require_sensible(asked, score)
+    for mix in (mixes := _each(to.accompanied, audio)):
+        require_sound_format(mix)
     joined = {name: target for name, target in (("events", to.events), ("csv", to.csv)) if target}
-    midi_files, scores, alignments = (_each(target, audio) for target in (to.midi_file, to.musicxml, to.alignment))
-    files = [path for path in (to.events, to.csv, to.report, *midi_files, *scores, *alignments) if path]
+    midi_files, voices, alignments = (_each(target, audio) for target in (to.midi_file, to.voices, to.alignment))
+    notations = {kind: _each(path, audio) for kind, path in to.notation.files.items()}
+    scores = [*(path for paths in notations.values() for path in paths), *(each / n for each in voices for n in NAMES)]
+    files = [path for path in (to.events, to.csv, to.report, *midi_files, *scores, *alignments, *mixes) if path]
     if not files and not job.config.outputs:
         joined["list"] = "-"
     refuse_overwriting([*audio, *other_inputs], [*files, *job.config.outputs.values()])
+    for each in voices:
+        make_folder(each)
     for file in (file for file in files if file != "-"):  # fail now, not after the work
         Draft(file).discard()
-    names = {*joined, *["midi-file"] * bool(midi_files), *["events"] * bool(scores or to.report)}
+    names = {*joined, *["midi-file"] * bool(midi_files), *["events"] * bool(scores or to.report or mixes)}
     with TemporaryDirectory(prefix="rtviolin-") as folder:
         scratch = [{name: os.path.join(folder, f"{i}.{name}") for name in names} for i in range(len(audio))]
         outcomes = _run(audio, jobs, scratch)
@@ -91,13 +106,30 @@ def analyze_all(audio: list[Path], job: Job, to: Destinations, other_inputs: lis
             if midi_files:
                 with replacing(midi_files[index]) as draft, open(scratch[index]["midi-file"], "rb") as part:
                     draft.write_bytes(part.read())
-            if scores:
-                afterwards.write_heard_fingering(takes[index], jobs[index], to.every_note, scores[index])
+            if notations:
+                notation = replace(to.notation, files={kind: paths[index] for kind, paths in notations.items()})
+                try:
+                    write_notation(audio[index], takes[index].notes, jobs[index], notation, to.every_note)
+                except Error as error:  # the other recordings are still written
+                    outcomes[index] = (True, f"{audio[index]}: {error}")
+                    notify(readable(outcomes[index][1]))
+            if voices:
+                write_voices(Recording(audio[index], job.channel), takes[index].notes, voices[index])
             if alignments:
                 afterwards.write_alignment(audio[index], jobs[index], alignments[index])
+            if mixes:
+                _write_mix(audio[index], Path(scratch[index]["events"]), jobs[index], mixes[index])
         if to.report and takes:
             _write_report([(take, jobs[index]) for index, take in takes.items()], to.report)
     return not any(message for _, message in outcomes)
+
+
+def _write_mix(audio: Path, events: Path, job: Job, destination: Path) -> None:
+    notes = [event for event in read_events(events, ("accompany",)) if isinstance(event, Accompany)]
+    if job.score:
+        write_accompanied(Duo(audio, job.score, notes, a4_of(read_events(events)), job.channel), destination)
+    if not notes:
+        notify(f"{readable(audio)}: none of the score was heard in it, so nothing accompanies it. Check --score.")
 
 
 def _played(audio: Path, events: Path, job: Job) -> Take:

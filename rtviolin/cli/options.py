@@ -21,7 +21,9 @@ PartName = Annotated[
 ]
 ConfigName = Annotated[
     str | None,
-    Option("--config", metavar="NAME|FILE", help="practice, daw, stage, beginner, general-midi or a TOML file."),
+    Option(
+        "--config", metavar="NAME|FILE", help="practice, accompanist, daw, stage, beginner, general-midi, or a file."
+    ),
 ]
 A4 = Annotated[str | None, Option("--a4", metavar="HZ|auto", help="The tuning. auto follows 432 to 448 Hz.")]
 InputName = Annotated[str | None, Option("--input", metavar="NAME", help="Part of an input's name; see `devices`.")]
@@ -36,7 +38,13 @@ InstrumentName = Annotated[
 FromBar = Annotated[int | None, Option("--from-bar", metavar="N", help="Expect the player at this bar.")]
 Movement = Annotated[int | None, Option("--movement", metavar="N", help="Expect the player in this movement.")]
 Level = Annotated[str | None, Option("--level", metavar="LEVEL", help="auto, first, third or advanced fingerings.")]
+PdfFile = Annotated[Path | None, Option("--pdf", metavar="FILE", help="Write the part with its fingerings, to print.")]
+AbcFile = Annotated[Path | None, Option("--abc", metavar="FILE", help="Write the part with its fingerings as ABC.")]
+Paper = Annotated[str | None, Option("--paper", metavar="a4|letter", help="Of --pdf, if not your country's.")]
+Tablature = Annotated[bool, Option("--tablature", help="In --pdf and --musicxml, add a line for each string.")]
 NoDisplay = Annotated[bool, Option("--no-display", help="Stay in the terminal.")]
+Accompany = Annotated[bool, Option("--accompany", help="Play the score's other parts, following the violin.")]
+Clock = Annotated[bool, Option("--clock", help="Give beat events, and with --midi, MIDI clock.")]
 EveryNote = Annotated[bool, Option("--every-note", help="In --musicxml, mark every note.")]
 
 
@@ -51,6 +59,11 @@ def one_of(kind: str, value: str | None, *names: str) -> str | None:
     if value is not None and value.lower() not in names:
         raise Error(f'There is no {kind} "{value}". Choose {", ".join(names[:-1])} or {names[-1]}.')
     return value and value.lower()
+
+
+def require_staves(tablature: bool, *files: Path | None) -> None:
+    if tablature and not any(files):
+        raise Error("--tablature adds a staff to a page. Add --pdf FILE or --musicxml FILE.")
 
 
 def settings_from(
@@ -89,6 +102,15 @@ def score_from(
     score = load_score(path, part)
     score.quarter_of_bar(from_bar, movement)
     return score
+
+
+def accompanied(config: "Config", play: bool, clock: bool, score: "Score | None") -> "Config":
+    from rtviolin_engine.accompanying.parts import require_sensible
+
+    config = override(config, "accompaniment", play=play or None, clock=clock or None)
+    if score:
+        require_sensible(config.accompaniment, score)
+    return config
 
 
 def profile_from(path: Path | None) -> "Profile | None":

@@ -1,9 +1,11 @@
 """What the window, OSC control and signals ask for. Each heading names its feature in live/features."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
+from rtviolin.messages.corrections import Corrections
 from rtviolin.messages.preferences import DeviceKind, Level, MidiMode, Objective, Strictness, View
+from rtviolin_engine.accompanying.settings import Mode
 from rtviolin_engine.judging.bars import Bars
 
 
@@ -180,6 +182,65 @@ class PlayTake(Request):
     speed: float = 1.0
 
 
+# accompaniment.py, band_output.py and accompanied_takes.py
+
+
+@dataclass(frozen=True)
+class SetAccompaniment(Request):
+    mode: Mode | None
+
+
+@dataclass(frozen=True)
+class MutePart(Request):
+    name: str
+    is_muted: bool
+
+
+@dataclass(frozen=True)
+class SetAccompanimentTempo(Request):
+    percent: int
+
+
+@dataclass(frozen=True)
+class SetFollowing(Request):
+    share: float
+
+
+@dataclass(frozen=True)
+class SetClock(Request):
+    is_on: bool
+
+
+@dataclass(frozen=True)
+class SoundNote(Request):
+    index: int  # among the score's notes
+
+
+@dataclass(frozen=True)
+class MeasureLoudspeaker(Request):
+    pass
+
+
+@dataclass(frozen=True)
+class SetAccompanimentVolume(Request):
+    share: float
+
+
+@dataclass(frozen=True)
+class ChoosePartsPort(Request):
+    name: str  # "" is the loudspeaker
+
+
+@dataclass(frozen=True)
+class HearAccompanied(Request):
+    is_on: bool
+
+
+@dataclass(frozen=True)
+class SaveAccompanied(Request):
+    path: str
+
+
 # recording.py and reviewing.py
 
 
@@ -196,6 +257,36 @@ class OpenTake(Request):
 @dataclass(frozen=True)
 class SaveReview(Request):
     path: str
+
+
+# writing.py and lines.py
+
+
+@dataclass(frozen=True)
+class Correct(Request):
+    """The notation of the free play under review. `what` completes "Undo …"."""
+
+    corrections: Corrections
+    what: str
+
+
+@dataclass(frozen=True)
+class KeepAsPiece(Request):
+    path: str
+
+
+@dataclass(frozen=True)
+class Export(Request):
+    """The piece's part, or with no piece, the free play under review. The path's ending names the format."""
+
+    path: str
+    has_tablature: bool = False
+    is_of_take: bool = False  # the piece as the take under review played it
+
+
+@dataclass(frozen=True)
+class HearLine(Request):
+    line: Literal["", "upper", "lower"]
 
 
 # tuning.py

@@ -11,7 +11,7 @@ from rtviolin.outputs.hold_back import HoldBack
 from rtviolin.outputs.midi_gate import Gate
 from rtviolin.outputs.string_wait import StringWait
 from rtviolin.settings import Config
-from rtviolin_engine.events import TECHNIQUES, Event, Expression, Fingering, NoteOff, NoteOn, Technique
+from rtviolin_engine.events import TECHNIQUES, Accompany, Beat, Event, Expression, Fingering, NoteOff, NoteOn, Technique
 from rtviolin_engine.pitch import to_pitch
 
 Timed = tuple[float, Message]
@@ -70,6 +70,7 @@ class MidiTranslator:
         return self._take()
 
     def translate(self, events: Sequence[Event]) -> list[Timed]:
+        events = [event for event in events if not isinstance(event, Accompany | Beat)]  # their times lie ahead
         for each in self._filters:
             events = each.take(events)
         for index, event in enumerate(events):

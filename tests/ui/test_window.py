@@ -4,9 +4,9 @@ import shutil
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QPushButton
+from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
 
 import rtviolin
 from benchmarks.display import SameProcess
@@ -22,6 +22,7 @@ from rtviolin.messages.requests import (
     SetFinger,
     SetFullScreen,
     ShowView,
+    SoundNote,
 )
 from rtviolin.messages.state import CalibrationPrompt, RunState
 from rtviolin.report.pages import piece_of
@@ -132,12 +133,19 @@ def test_the_score_gets_a_cursor_and_marks_and_takes_clicks(window, tmp_path, en
     perform(window, [62, 65.3, 70.7, 72, 62, 66, 71, 72], score)
     assert {"▲", "▼", "✕"} <= set(words(window))
     view = window.practice.score_view
-    assert type(view).__name__ == ("Sheet" if engraved else "PianoRoll")
+    assert type(view).__name__ == "Sheet"
     assert [bar.number for box, bar in view.bar_boxes if box.contains(view.cursor_box.center())] == [2]
-    QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.bar_boxes[2][0].center().toPoint())
+    QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.bar_boxes[2][0].adjusted(9, 3, 0, 0).topLeft().toPoint())
     assert window.asked == [GoToBar(3, 1)]
+    QTest.mouseClick(
+        view, Qt.MouseButton.LeftButton, pos=next(b for b, i in view.note_boxes if i == 9).center().toPoint()
+    )
+    assert window.asked[1:] == [GoToBar(3, 1), SoundNote(9)]
     assert theme.RIGHT in colours(view) or "✓" in view.words
     assert theme.DIM in colours(window.practice.trace)
+    window.open(window.state.piece, None)  # as when the engraver has failed
+    assert type(roll := window.practice.score_view).__name__ == "PianoRoll"
+    assert roll.grab() and roll.note_boxes
 
 
 def test_the_page_turns_before_the_player_needs_it(window, tmp_path):
@@ -235,3 +243,16 @@ def test_a_metronome_mark_is_as_large_as_words():
     (text,) = [text for text in svg.iter(f"{SVG}text") if "110" in (text.text or "")]
     assert text.text.replace("\xa0", " ").split() == ["♩.", "=", "110"]
     assert 350 < int(text.get("font-size").removesuffix("px")) < 450
+
+
+def test_ctrl_p_prints_the_piece(window, tmp_path):
+    def print_to_file():
+        dialog = QApplication.activeModalWidget()
+        dialog.findChild(QLineEdit, "filename").setText(str(tmp_path / "printed.pdf"))
+        dialog.accept()
+
+    perform(window, PITCHES, study(tmp_path, BAR))
+    QTimer.singleShot(0, print_to_file)
+    QTest.keyClick(window, Qt.Key.Key_P, Qt.KeyboardModifier.ControlModifier)
+    assert (tmp_path / "printed.pdf").read_bytes().startswith(b"%PDF")
+    assert window.asked == []

@@ -5,6 +5,7 @@ import re
 import verovio
 from lxml import etree
 
+from rtviolin.messages.engraving import ASSUMED_COLOUR, ASSUMED_SIGN
 from rtviolin_ui.engraver_fonts import use_reachable_fonts
 
 NOTE_ID = "rtviolin-{}"
@@ -26,11 +27,12 @@ _MUSIC_GLYPHS = re.compile("[\ue000-\uf8ff]")
 class Notation:
     """Notes are found by ids of the form NOTE_ID. `lines` is 0 if the engraver cannot read the score."""
 
-    def __init__(self, musicxml: str, zoom: float = 1.0) -> None:
+    def __init__(self, musicxml: str, zoom: float = 1.0, on_paper: bool = False) -> None:
         verovio.enableLog(verovio.LOG_OFF)
         use_reachable_fonts()
         self._toolkit, self.zoom = verovio.toolkit(), zoom
         self._toolkit.setOptions(_OPTIONS | {"pageWidth": round(_PAGE_WIDTH / zoom)})
+        self._finger_colour = "black" if on_paper else FINGER_COLOUR
         self.lines: int = self._toolkit.getPageCount() if self._toolkit.loadData(musicxml) else 0
 
     def set_zoom(self, zoom: float) -> None:
@@ -63,6 +65,8 @@ class Notation:
                 for name in ("x", "y", "font-size", "text-anchor", "font-style", "font-weight"):
                     if (value := span.get(name)) and text.get(name) in (None, "0px"):
                         text.set(name, value)
+            if text.get("font-size") == "0px":  # it is empty, and Qt would complain of the size
+                del text.attrib["font-size"]
             words = "".join(span.text or "" for span in text.iter(f"{SVG}tspan") if not len(span))
             text.text, text[:] = _MUSIC_GLYPHS.sub("♩", _DOTS.sub(".", words)), []
         for group in list(root.iter(f"{SVG}g")):
@@ -71,8 +75,12 @@ class Notation:
             elif "placeholder" in group.get("class", ""):  # dots that only the style sheet hides
                 group.clear()
             elif group.get("class") == "fing":
-                group.set("fill", FINGER_COLOUR)
-                group.set("font-weight", "bold")
+                is_assumed = False
+                for text in group.iter(f"{SVG}text"):
+                    is_assumed |= ASSUMED_SIGN in (text.text or "")
+                    text.text = (text.text or "").replace(ASSUMED_SIGN, "")
+                group.set("fill", ASSUMED_COLOUR if is_assumed else self._finger_colour)
+                group.set(*(("font-style", "italic") if is_assumed else ("font-weight", "bold")))
                 group.set("transform", f"translate({-_CLEAR_OF_STEM} 0)")
         return root
 

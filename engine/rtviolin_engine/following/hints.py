@@ -28,6 +28,8 @@ class Hinter:
         follower = self._follower
         if follower.ensemble:
             self._follow_accompaniment(a4_hz, now)
+        elif self._band_chord is not None:  # the accompanist has taken the parts over
+            self._place, self._band_chord, self._band_pitches, self.accompaniment_hz = None, None, (), []
         is_trusted = follower.confidence > self._settings.trust
         chord = follower.chord if is_trusted else self._band_chord
         place = chord, is_trusted and now > follower.due_seconds, self._band_pitches

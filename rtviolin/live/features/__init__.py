@@ -1,12 +1,16 @@
 """What a live run can do. A new feature is a file here, and a line in `all_features`."""
 
 from rtviolin.live.controller import Feature
+from rtviolin.live.features.accompanied_takes import AccompaniedTakes
+from rtviolin.live.features.accompaniment import Accompaniment
 from rtviolin.live.features.audio_input import AudioInput
+from rtviolin.live.features.band_output import BandOutput
 from rtviolin.live.features.calibration import Calibration
 from rtviolin.live.features.computer import Computer
 from rtviolin.live.features.drone import Drone
 from rtviolin.live.features.fingers import Fingers
 from rtviolin.live.features.garbage import GarbageCollection
+from rtviolin.live.features.lines import Lines
 from rtviolin.live.features.loudspeaker import Loudspeaker
 from rtviolin.live.features.metronome import Metronome
 from rtviolin.live.features.midi import Midi
@@ -22,6 +26,7 @@ from rtviolin.live.features.tuning import TuningAid
 from rtviolin.live.features.undo import UndoHistory
 from rtviolin.live.features.view import ViewSettings
 from rtviolin.live.features.violins import Violins
+from rtviolin.live.features.writing import Writing
 from rtviolin.live.opening import LiveOptions
 from rtviolin.live.osc_control import ControlListener
 from rtviolin.live.run import Run
@@ -35,6 +40,8 @@ def all_features(
     loudspeaker = Loudspeaker(run)
     recording = TakeRecording(run, options.record, problems)
     reviewing = Reviewing(run, recording, problems)
+    lines = Lines(run, writing := Writing(run))
+    accompanied_takes, band_output = AccompaniedTakes(run, reviewing), BandOutput(run)
     return [
         ViewSettings(run.presenter, problems),
         Monitoring(run, control),
@@ -46,13 +53,18 @@ def all_features(
         violins,
         Calibration(run),
         loudspeaker,
-        Playback(run, loudspeaker, reviewing),
+        accompanied_takes,
+        Playback(run, loudspeaker, lines, reviewing, accompanied_takes),
+        band_output,
+        Accompaniment(run, band_output, recording),
         Drone(run, loudspeaker),
         Metronome(run, loudspeaker),
         SetupCheck(run, loudspeaker),
         TuningAid(run),
         recording,
         reviewing,
+        writing,
+        lines,
         OpenPiece(run),
         Fingers(run),
         Navigation(run, options.from_bar, options.movement, control),
