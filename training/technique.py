@@ -23,11 +23,11 @@ from rtviolin_engine.timbre.technique_network import TechniqueNetwork
 from training.corpus import add_output_option, joined, save_model
 from training.technique_clips import FOLDS, ClipSource
 
-UNITS, BATCH, WEIGHT_DECAY = 24, 192, 0.01
-NOISE = 0.6  # in standard deviations; it keeps the network from leaning on any one value
+UNITS, BATCH, WEIGHT_DECAY = 24, 192, 0.003
+NOISE = 1.0  # in standard deviations; it keeps the network from leaning on any one value
 LOOKS_AT_STEPS = (2, 6, 14, 30, 70)  # and at each stroke's end, which counts three times
 # How likely each label is to be drawn, and what each answer is worth for that label.
-LABEL_ODDS = np.array([0.15, 0.18, 0.09, 0.08, 0.09, 0.14, 0.3])
+LABEL_ODDS = np.array([0.15, 0.2, 0.08, 0.1, 0.08, 0.16, 0.23])
 CREDIT = torch.cat([torch.eye(len(TECHNIQUES)), torch.tensor([[1, 0.45, 0.45, 0, 0, 0]])])
 
 
@@ -113,7 +113,7 @@ def main(words=None):
     parser.add_argument("corpus", type=Path)
     parser.add_argument("work", type=Path)
     parser.add_argument("--cross-validate", action="store_true")
-    parser.add_argument("--passes", type=int, default=10, help="over the sound; the first leaves it as it was recorded")
+    parser.add_argument("--passes", type=int, default=8, help="over the sound; the first leaves it as it was recorded")
     parser.add_argument("--steps", type=int, default=4000)
     add_output_option(parser)
     arguments = parser.parse_args(words)

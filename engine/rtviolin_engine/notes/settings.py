@@ -49,11 +49,11 @@ class DecisionSettings:
 class OctaveSettings:
     last_frame: int = 40  # of the lower note, in which it looks
     least_suspicion: float = 0.003  # added to each frame's, so that no one frame can decide
-    whiteness_weight: float = 7.0
+    whiteness_weight: float = 25.0
     impurity_weight: float = 2.0
     impurity_floor_cents: float = 0.3
     most_impurity_cents: float = 15.0
-    bar_log_odds: float = 0.5
+    bar_log_odds: float = 2.2
     haste_log_odds: float = 5.0  # more at the first look, half of that at the second
     passage_log_odds: float = 3.4  # less after another octave
 
