@@ -47,7 +47,6 @@ class FollowingConductor(SteadyConductor):
         self.following, self.rehearsals = 1.0, 0
         self.heard_index = -1  # the cue of the violin's last note
         self.sound_seconds = -math.inf  # when she last sounded
-        self._breath_seconds = -math.inf  # when she was last found silent
         self._soonest_seconds = -math.inf  # for the cues up to her note
         self._passed: list[int] = []  # her cues that have gone by unheard
         self._struck_seconds = -math.inf  # printed, of our own last notes
@@ -76,8 +75,6 @@ class FollowingConductor(SteadyConductor):
             most_early = waiting.most_early_gaps * max(gap, self._settings.prediction.usual_gap_seconds)
             self._soonest_seconds = expected - self.following * most_early
             prediction.hear(printed, seconds, self.following)
-        if seconds - self._breath_seconds < waiting.silence_seconds:
-            self._soonest_seconds = max(self._soonest_seconds, seconds + waiting.swell_seconds)
         self.heard_index, self._waited_seconds = index, 0.0
         self._passed = [each for each in self._passed if each > index]
 
@@ -88,8 +85,6 @@ class FollowingConductor(SteadyConductor):
         if index <= self.heard_index:
             return self._soonest_seconds
         is_silent = now - self.sound_seconds > self._settings.waiting.silence_seconds
-        if is_silent:
-            self._breath_seconds = now
         if cue.ends_a_hold and not self._cues[index - 1].is_in_a_rest:
             return now if is_silent and not cue.violin_pitches else math.inf
         if self._has_lost_her(index, is_silent):

@@ -54,9 +54,8 @@ class WaitingSettings:
     longest_seconds: float = 1.5
     most_idle_gaps: float = 3.0  # a part that has let notes go by is less sure of the pulse,
     overdue_seconds: float = 0.25  # and so is one that has just played with a note that never came
-    veiled_seconds: float = 0.06  # the longest wait for a note that may begin unheard
+    veiled_seconds: float = 0.02  # the longest wait for a note that may begin unheard
     most_veiled_gaps: float = 4.0  # after a longer note even that one may have been held up
-    swell_seconds: float = 0.065  # from the first trace of a note out of silence until it speaks
     most_early_gaps: float = 0.45  # a note that comes sooner than this may be a stray, or the foot of a chord
     most_unheard_bars: float = 0.75  # after which it stops
     silence_seconds: float = 0.15  # a shorter one is only a change of bow
