@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rtviolin_engine.frame import LOWEST_PITCH, PITCHES, Beliefs
+from rtviolin_engine.frame import ANNOUNCING_SECONDS, LOWEST_PITCH, PITCHES, Beliefs
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.notes.network import LONGEST_AGE_SECONDS, MOST_RISE_DB
 
@@ -19,7 +19,6 @@ MOST_WINDOWS, LONGEST_WINDOW = 400, 48
 QUICK, SLOW, AFTER_PAUSE = range(3)
 PAUSE_SECONDS = 0.5
 _EARLY_SECONDS = 0.024
-_WINDOW_SECONDS = 0.2  # from the latest start that the label allows
 _ROUGH_SECONDS = 0.05
 _CLEAR_SEMITONES = 0.38  # a note no further off than this has been misnamed if it has the next semitone's name
 _HELD_SECONDS, _RINGING_SECONDS = 0.05, 0.2  # after its end, the engine surely and possibly still holds a note
@@ -99,7 +98,7 @@ def _add_beliefs(targets, note):
         distance = np.abs(np.arange(PITCHES) - (_column(note) + note.off_semitones + note.glided(age))[:, None])
         during = (age >= heard) & (age < length + 0.016)
         targets[during, SOUNDING] = FULL * np.clip((0.7 - distance[during]) / 0.4, 0, 1)
-        overdue = np.where((age[during] > _WINDOW_SECONDS)[:, None] & (distance[during] < 0.3), FULL, UNKNOWN)
+        overdue = np.where((age[during] > ANNOUNCING_SECONDS)[:, None] & (distance[during] < 0.3), FULL, UNKNOWN)
         targets[during, FIRST] = np.where(distance[during] < 0.75, overdue, 0)
 
 
@@ -134,7 +133,7 @@ def _add_windows(targets, note, notes):
     earlier = [other for other in notes if other.start < note.start - 0.04]
     later = [n.start - 1.5 * n.doubt_seconds for n in notes if n.pitch == note.pitch and n.start > note.start]
     first = int(np.searchsorted(TIMES, note.start - 1.5 * doubt, "right"))
-    closes = note.start + np.clip(length + 0.03, 0.11, _WINDOW_SECONDS + note.scratch_seconds) + doubt
+    closes = note.start + np.clip(length + 0.03, 0.11, ANNOUNCING_SECONDS + note.scratch_seconds) + doubt
     last = min(int(np.searchsorted(TIMES, min([closes, *later]))), first + LONGEST_WINDOW)
     rows = _hazards_for(note, earlier)
     overdue = slice(last, 0 if note.glide[2] else int(np.searchsorted(TIMES, note.start + _sure_seconds(note))))

@@ -162,7 +162,7 @@ class Engine:
 
     def _begin(self, note: Note, level_db: float, beliefs: Beliefs, now: float) -> list[Event]:
         level_db = next((each.level_db for each in self._readings if each.note is note), level_db)
-        peak_db = level_db + beliefs.coming_rise_db.item(note.pitch - LOWEST_PITCH)
+        peak_db = self._meter.expected_peak_db(note, level_db + beliefs.coming_rise_db.item(note.pitch - LOWEST_PITCH))
         velocity = max(1, round(self._settings.notes.loudness(peak_db)))
         held = [each.note for each in self._readings if each.note is not note]
         has_slid = not held and self._slides.has_slid(self._last_pitch, note.pitch)

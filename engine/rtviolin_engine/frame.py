@@ -11,6 +11,7 @@ GRID_LOWEST_PITCH = 20  # of `Semitones`
 GRID_SEMITONES = 132
 LOWEST_PITCH = 45  # of `Beliefs`
 PITCHES = 64
+ANNOUNCING_SECONDS = 0.2  # a note's hazards are spread over this long from its start
 
 
 class Spectra(NamedTuple):

@@ -91,7 +91,7 @@ class NoteDecisions:
             each.belief += beliefs.sounding.item(min(column + (1 if off_semitones > 0 else -1), PITCHES - 1))
         if each.belief > (settings.sure_belief if reading.fallen_db > settings.fading_db else settings.least_belief):
             each.heard_seconds = now
-        return now - each.heard_seconds > settings.ending_seconds
+        return now - each.heard_seconds > settings.ending_seconds or reading.fallen_db > settings.faded_db
 
     def _begin(self, pitch: int, start: float, beliefs: Beliefs, a4_hz: float, now: float) -> list[Change]:
         settings = self._settings
@@ -107,7 +107,7 @@ class NoteDecisions:
         ends = [self._end(each, start) for each in self._sounding[:] if each not in held]
         name = max(pitch, self._lowest_pitch)
         takes_over = bool(ends) and all(end.note.pitch != name for end in ends)
-        slurred = takes_over and beliefs.slurred.item(pitch - LOWEST_PITCH) > 0.5
+        slurred = takes_over and beliefs.slurred.item(pitch - LOWEST_PITCH) > settings.slurred_belief
         note = Note(next(self._ids), name, start, a4_hz, slurred)
         self._sounding.append(_Sounding(Voice(note, pitch, start), pitch, now, now))
         self._announced_seconds = now

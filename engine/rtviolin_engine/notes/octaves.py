@@ -85,7 +85,7 @@ class OctaveCheck:
             return False
         likelihood, newest = self._chord_test.likelihood, spectra.medium
         looks.lead += likelihood(newest, [hz, 2 * hz]) - likelihood(newest, [hz])
-        impurity_cents = min(impurity_of(spectra.symmetric, hz), settings.most_impurity_cents)
+        impurity_cents = impurity_of(spectra.symmetric, hz)
         looks.log_impurity += math.log(impurity_cents + settings.impurity_floor_cents)
         log_odds = (
             looks.log_suspicion + settings.whiteness_weight * looks.lead + settings.impurity_weight * looks.log_impurity

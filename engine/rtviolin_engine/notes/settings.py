@@ -36,13 +36,14 @@ class DecisionSettings:
     caution_log_odds: float = 5.0  # and how much more at caution 1 than at 0
     slow_seconds: float = 0.6  # this long after the last note there is no hurry,
     slow_bars: float = 2.0  # and it needs this many times as much
-    memory_seconds: float = 0.2  # over which hazards add up
     fallen_hazard: float = 0.03  # above it, a hazard still belongs to the last announcement
     least_belief: float = 0.35  # that a pitch sounds, for its note to begin and to go on
     speaking_seconds: float = 0.02  # from a note's first trace to the start that a listener would mark
+    slurred_belief: float = 0.05  # so early in a note, a real slur seldom gets much
     ending_seconds: float = 0.06
     fading_db: float = 9.0  # from here on it may be only the room,
     sure_belief: float = 0.8  # and needs this much, as it does to be held under a new note
+    faded_db: float = 45.0
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,6 @@ class OctaveSettings:
     whiteness_weight: float = 25.0
     impurity_weight: float = 2.0
     impurity_floor_cents: float = 0.3
-    most_impurity_cents: float = 15.0
     bar_log_odds: float = 2.2
     haste_log_odds: float = 5.0  # more at the first look, half of that at the second
     passage_log_odds: float = 3.4  # less after another octave

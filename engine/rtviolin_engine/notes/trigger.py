@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rtviolin_engine.frame import LOWEST_PITCH, PITCHES, Beliefs
+from rtviolin_engine.frame import ANNOUNCING_SECONDS, LOWEST_PITCH, PITCHES, Beliefs
 from rtviolin_engine.framing import HOP_SECONDS
 from rtviolin_engine.kernels import Array, kernel
 from rtviolin_engine.notes.settings import DecisionSettings
@@ -24,7 +24,7 @@ class Trigger:
     def __init__(self, pitches: range, caution: float, settings: DecisionSettings) -> None:
         self._settings = settings
         self._first, self._end = pitches.start - LOWEST_PITCH, pitches.stop - LOWEST_PITCH
-        self._keep = math.exp(-HOP_SECONDS / settings.memory_seconds)
+        self._keep = math.exp(-HOP_SECONDS / ANNOUNCING_SECONDS)
         self._state = np.zeros((4, PITCHES + 1))  # the highest pitch has a neighbour too
         self.set_caution(caution)
 

@@ -39,6 +39,7 @@ class ExpressionMeter:
     def __init__(self, fit: PartialFit, tracker: Tracker, settings: MeterSettings) -> None:
         self._fit, self._tracker, self._settings = fit, tracker, settings
         self._nobody, self._frames = np.zeros(0), 0
+        self._last_peak = 0.0, -math.inf  # in decibels, and when its note last sounded
         self._tracks: dict[int, _Track] = {}
 
     def reset(self) -> None:
@@ -60,6 +61,8 @@ class ExpressionMeter:
             self._fit_partials(track, voice.pitch, frame, others_hz)
             if level_db > track.peak_db:
                 track.peak_db = level_db
+            if track.frames > YOUNG_FRAMES:
+                self._last_peak = track.peak_db, frame.seconds
             slow, newest = track.harmonics, track.newest
             track.cents.append(cents := 1200 * math.log2(slow.hz / track.tuned_hz))
             newest_cents = 1200 * math.log2(newest.hz / track.tuned_hz)
@@ -74,6 +77,12 @@ class ExpressionMeter:
     def end(self, note: Note) -> None:
         if track := self._tracks.pop(note.id, None):
             self._tracker.remove(track.row)
+
+    def expected_peak_db(self, note: Note, promised_db: float) -> float:
+        """Its first milliseconds promise a level only roughly, and the note before says as much."""
+        last_db, seconds = self._last_peak
+        share = self._settings.last_note_share * (note.start_seconds - seconds < self._settings.phrase_seconds)
+        return share * last_db + (1 - share) * promised_db
 
     def template_of(self, note: Note) -> Array:
         """Its own part of the spectrum."""
