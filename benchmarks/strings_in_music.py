@@ -15,7 +15,7 @@ from rtviolin_engine.stages import Stages
 from rtviolin_engine.steering import Steering
 from rtviolin_engine.strings.listener import StringSettings
 from rtviolin_engine.strings.settings import SlideSettings
-from training.corpus import read_at_engine_rate, rows
+from training.corpus import read_at_engine_rate, read_mono, rows
 from training.strings import OPEN_PITCHES
 
 REST_SECONDS = 2.0
@@ -77,7 +77,9 @@ def etude_figures(corpus):
     """Notes that lie on several strings. Each clip is some seconds of another violin, heard by a new engine."""
     clear = []
     for take in (take for take in takes_in(corpus, "etude") if take["first_position"] == "1"):
-        for note in notes_by(_play(Steering(RATE_HZ), corpus, take["audio"])):
+        samples, rate_hz = read_mono(corpus / take["audio"])
+        engine = Steering(rate_hz)
+        for note in notes_by(engine.process(samples) + engine.flush()):
             heard, pitch = note.fingering.heard, note.on.pitch
             if pitch > OPEN_PITCHES[1]:
                 clear.append(_is_first_position(pitch, np.argmax(heard)) if max(heard) >= CLEARLY_HEARD else None)

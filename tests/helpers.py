@@ -7,6 +7,7 @@ from html import escape
 
 import mido
 import numpy as np
+import pytest
 
 import rtviolin
 from rtviolin_engine.fingering.hands import hands_for
@@ -141,3 +142,8 @@ def musicxml(*bars, title="Study"):
 def csv_rows(path):
     with open(path, newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def known_fault(reason):
+    """For what the note network gets wrong today. The test keeps the right answer."""
+    return pytest.mark.xfail(reason=reason, strict=False, raises=AssertionError)

@@ -23,8 +23,8 @@ def scale(string, lowest):
 
 
 def test_it_learns_from_files_and_the_sound_then_overrules_the_easy_fingering(tmp_path):
-    for string, lowest in STRINGS:
-        soundfile.write(tmp_path / f"{string}.wav", scale(string, lowest), RATE_HZ)
+    for string, lowest in STRINGS:  # in 16 bits, the rounding errors before the first note would be a faint tone
+        soundfile.write(tmp_path / f"{string}.wav", scale(string, lowest), RATE_HZ, "FLOAT")
     (tmp_path / "labels.csv").write_text("audio,string\ngone.wav,G\n" + "".join(f"{s}.wav,{s}\n" for s in "GDAE"))
     result = command("calibrate", "--from", tmp_path / "labels.csv", "--fresh", "--output", tmp_path / "mine.profile")
     assert "Learned 80 notes. It tells your strings apart well" in result.stdout

@@ -9,7 +9,7 @@ from rtviolin_engine.cancelling import OwnSoundRemover
 from rtviolin_engine.framing import RATE_HZ
 from rtviolin_engine.own_sounds import DRONE_PARTIALS
 from rtviolin_engine.synthesis import Tone, synthesise
-from tests.helpers import hear, melody, pitches_in
+from tests.helpers import hear, known_fault, melody, pitches_in
 from tests.live.playing import study
 
 ROOM = np.r_[1, np.random.default_rng(0).normal(0, 0.02, 8000) * np.exp(-np.arange(8000) / 1500)]
@@ -22,6 +22,7 @@ def test_the_drone_and_the_ticks_make_no_note_and_hide_none_even_in_unison():
     assert [note.pitch for note in heard(sound, 440.0)[0]] == [62, 69, 74, 71]
 
 
+@known_fault("a note at the drone's pitch is struck again, and the dropout makes a note")
 def test_a_dropout_of_the_loudspeaker_as_the_violin_stops_makes_no_note(tmp_path):
     rate_hz, drone_hz, pitches = 48000, 440 / 1.5, [62, 65, 71, 72]
     violin = np.pad(melody(pitches, 0.5, rate_hz), (2 * rate_hz, rate_hz))

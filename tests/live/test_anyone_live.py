@@ -13,7 +13,7 @@ from training.corpus import read_mono
 def test_her_scale_is_followed_and_a_sound_that_makes_no_notes_is_explained(rig, corpus, tmp_path):
     hand = rig.start_screen().hand()
     live = rig.live("--score", corpus / "beginner" / "scale.abc")
-    hand.click("Practice")
+    hand.click("Play")
     hand.until("window.practice.isVisible() and window.practice.score_view is not None")
     samples, rate_hz = read_mono(corpus / "beginner" / "scale-00.flac")
     play(rig, np.pad(resample_poly(samples, RATE_HZ, rate_hz), (0, RATE_HZ)), midi_source="").leave_when_done()

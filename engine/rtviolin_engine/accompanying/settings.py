@@ -29,7 +29,7 @@ class AccompanimentSettings:
 class PredictionSettings:
     """Spreads are standard deviations. Pace is played time over printed time."""
 
-    hearing_bias_seconds: float = 0.014  # by which a note's `time` lies after the start that musicians go by
+    hearing_bias_seconds: float = 0.009  # by which a note's `time` lies after the start that musicians go by
     note_spread_seconds: float = 0.028  # of a note about the pulse
     pulse_spread: float = 0.038  # in seconds, for each root of a printed second
     pace_spread: float = 0.044  # for each root of a printed second

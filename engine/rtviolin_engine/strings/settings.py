@@ -37,8 +37,8 @@ class ViolinSettings:
     new_room_share: float = 0.15  # of the response's prior variance, which a new run adds
     same_body_share: float = 0.15  # of the same, by which a violin may differ from its portrait,
     other_body_share: float = 1.0  # and another violin does
-    first_doubt: float = 0.85  # of its own predictions, until the player's notes have shown how good they are
-    least_doubt: float = 0.85
+    first_doubt: float = 0.75  # of its own predictions, until the player's notes have shown how good they are
+    least_doubt: float = 0.75
     first_doubt_notes: float = 6.0
     doubt_memory_notes: float = 40.0
     least_odds: float = 0.004  # no sound rules a string out
