@@ -6,6 +6,7 @@ import pytest
 import rtviolin
 from benchmarks.following import follow_figures
 from benchmarks.scoring import longest_held, single_figures, take_figures, transcribe
+from tests.helpers import known_fault
 from training.corpus import read_mono, rows
 
 
