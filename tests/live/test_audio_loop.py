@@ -25,11 +25,10 @@ NEVER_WAIT = {
 def every_request(folder, take):
     """Each step has what the window shows once it is done."""
     score, state = str(study(folder, "Air")), "window.state.run"
-    yield (
-        [r.OpenScore(score), r.ChoosePart("Violin"), r.ChooseLevel("third"), r.AddToSetList((score, score))],
-        [r.ChooseObjective("minimax"), r.AcceptViolin()],
-        (f"len({state}.set_list) == 2"),
-    )
+    yield [
+        r.OpenScore(score), r.ChoosePart("Violin"), r.ChooseLevel("third"), r.ChooseObjective("minimax"),
+        r.AcceptViolin(), r.AddToSetList((score, score)),
+    ], f"len({state}.set_list) == 2"  # fmt: skip
     first, second = yield [], f"[entry.id for entry in {state}.set_list]"
     yield [
         r.MoveInSetList(first, 1), r.OpenFromSetList(second), r.StepSetList(1), r.RemoveFromSetList((first,)),
