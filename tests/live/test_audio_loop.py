@@ -6,6 +6,7 @@ import sys
 from benchmarks.rig import RATE_HZ, wait_until
 from rtviolin.formats.takes import takes_in
 from rtviolin.messages import requests as r
+from rtviolin.messages.corrections import Corrections
 from rtviolin_engine.judging.bars import Bars
 from tests.formats.test_stored_formats import VERSION_1
 from tests.helpers import SCALE, melody
@@ -55,6 +56,10 @@ def every_request(folder, take):
         [r.OpenTake(str(take())), r.SaveReview(str(folder / "page.html")), r.PlayTake(0.0)],
         ("window.state.playing_seconds"),
     )
+    yield [], "bool(window.review.written.written.score)"
+    yield [r.Correct(Corrections(metre="3/4"), "the metre")], "window.review.written.written.corrections.metre"
+    yield [r.HearLine("upper"), r.Export(str(folder / "free.abc"))], f"{state}.line == 'upper'"
+    yield [r.KeepAsPiece(str(folder / "kept.musicxml"))], "bool(window.state.piece.score)"
     yield (
         [r.PlayTake(None), r.ChooseChannel(1), r.ChooseInput("system JACK"), r.SetZoom(80)],
         (f"{state}.preferences.zoom == 80 and {state}.is_recording"),
