@@ -12,6 +12,7 @@ from rtviolin_engine.notes.octaves import impurity_of
 from rtviolin_engine.notes.spectrum import BINS
 from rtviolin_engine.score import Score, ScoreNote
 from rtviolin_engine.stages import Stages
+from rtviolin_engine.strings.belief import Belief
 from rtviolin_engine.strings.check import taught_violin
 from rtviolin_engine.strings.colour import ColourSum, low_partials_db
 from rtviolin_engine.synthesis import Tone, synthesise
@@ -37,3 +38,7 @@ def run_every_kernel() -> None:
     for _ in range(40):
         colour.add(spectrum, 262.0, np.zeros(0))
     violin.learn(0, violin.judge(60, colour.colour(0.0, colour.level_db or 0.0)))
+    # A belief fades only after many notes.
+    belief = Belief(np.zeros(2), np.eye(2), np.ones(2))
+    belief.relax(belief.copy(), 0.5)
+    belief.drift([0], 0.5, 1.0)
